@@ -1,0 +1,32 @@
+"""Factory scheduling as a DEAP plugin."""
+
+from deapsched._errors import InputError
+from deapsched._model.individual import Individual
+from deapsched._model.plan import Plan, Task, load_plan
+from deapsched._model.shop import Shop
+from deapsched._solving.checking import check
+from deapsched._solving.loading import from_dict, load
+from deapsched._solving.session import Interrupted
+from deapsched._solving.solve import Progress, solve
+from deapsched._solving.toolboxes import make_toolbox, register
+from deapsched._version import __version__
+from deapsched.problems.parallel import ParallelShop
+
+__all__ = [
+    "Individual",
+    "InputError",
+    "Interrupted",
+    "ParallelShop",
+    "Plan",
+    "Progress",
+    "Shop",
+    "Task",
+    "__version__",
+    "check",
+    "from_dict",
+    "load",
+    "load_plan",
+    "make_toolbox",
+    "register",
+    "solve",
+]

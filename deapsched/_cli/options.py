@@ -1,0 +1,51 @@
+"""Arguments and options that several commands take."""
+
+import json
+from collections.abc import Collection, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from deapsched._errors import InputError
+from deapsched._files import disk, documents
+
+PATH = click.Path(path_type=Path, readable=False)
+shop_file = click.argument("file", type=PATH)
+shop_format = click.option(
+    "--format",
+    metavar="NAME",
+    help=f"{', '.join(documents.SHOP_FORMATS)}. By default it is recognised from the content.",
+)
+settings = click.option(
+    "--set", "settings", metavar="NAME=VALUE", multiple=True, help="Set a parameter; repeatable."
+)
+seed = click.option("--seed", type=int, metavar="N", help="Makes the run repeatable.")
+time_limit = click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="Stop after this long."
+)
+evaluations = click.option("--evaluations", type=int, metavar="N", help="Stop after this many.")
+
+
+def parsed_settings(pairs: Sequence[str]) -> dict[str, Any]:
+    parsed = {}
+    for pair in pairs:
+        name, equals, text = pair.partition("=")
+        name = name.strip().replace("-", "_")
+        if not equals or name in parsed:
+            raise InputError(f"--set {pair}: write each parameter once, as NAME=VALUE.")
+        try:
+            parsed[name] = json.loads(text)
+        except ValueError:
+            parsed[name] = text
+    return parsed
+
+
+def require_outputs(outputs: Sequence[tuple[Path | None, Collection[str]]], *inputs: Path) -> None:
+    """Refuse, before any work is done, outputs that cannot be written or would destroy an input."""
+    for path, suffixes in outputs:
+        if path is not None:
+            disk.require_suffix(path, suffixes)
+            disk.require_writable(path)
+            if path.exists() and any(other.exists() and path.samefile(other) for other in inputs):
+                raise InputError(f"{path}: is also an input. Choose another name for the output.")

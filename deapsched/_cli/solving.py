@@ -1,0 +1,85 @@
+"""deapsched solve"""
+
+import threading
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import click
+
+import deapsched._solving.solve as solver
+from deapsched._cli import options
+from deapsched._cli.summary import summary
+from deapsched._cli.terminal import INTERRUPTED, NO_PLAN, progress_bar, say
+from deapsched._errors import number
+from deapsched._files.documents import IMAGE_SUFFIXES, PLAN_SUFFIXES
+from deapsched._solving.loading import load
+from deapsched._solving.session import Interrupted
+
+
+@click.command()
+@options.shop_file
+@click.option("--algorithm", default="memetic", metavar="NAME", help="See `deapsched algorithms`.")
+@click.option("--objective", metavar="NAME", help="By default the shop's own, or makespan.")
+@options.time_limit
+@options.evaluations
+@click.option("--stagnation", type=int, metavar="N", help="Stop after N generations without gain.")
+@click.option("--target", type=float, metavar="VALUE", help="Stop at a plan this good.")
+@options.seed
+@options.settings
+@options.shop_format
+@click.option(
+    "--output",
+    type=options.PATH,
+    metavar="PLAN",
+    help=f"Save the plan: {', '.join(PLAN_SUFFIXES)}.",
+)
+@click.option(
+    "--gantt", type=options.PATH, metavar="IMAGE", help="Draw the plan: .png, .svg, .pdf."
+)
+def solve(
+    file: Path,
+    format: str | None,
+    settings: tuple[str, ...],
+    output: Path | None,
+    gantt: Path | None,
+    **choices: Any,
+) -> int:
+    """Find a checked plan for the shop in FILE.
+
+    With no limit, the algorithm's own budget applies. Ctrl-C stops and keeps the best plan.
+    """
+    options.require_outputs([(output, PLAN_SUFFIXES), (gantt, IMAGE_SUFFIXES)], file)
+    shop = load(file, format)
+    parameters = options.parsed_settings(settings)
+    if gantt is not None:  # The search leaves Python idle, so matplotlib can load meanwhile.
+        threading.Thread(target=import_module, args=["deapsched.plots"]).start()
+    status = 0
+    try:
+        with progress_bar() as show:
+            plan = solver.solve(
+                shop,
+                parameters=parameters,
+                progress=lambda now: show(now.fraction, _remark(now)),
+                **choices,
+            )
+    except Interrupted as interruption:
+        plan, status = interruption.plan, INTERRUPTED
+        say("Interrupted; this is the best plan so far.", error=True)
+    if output is not None:
+        plan.save(output)
+    say(summary(shop, plan))
+    if output is not None:
+        say(f"{'plan':<12} {output}")
+    if gantt is not None and plan.tasks:
+        from deapsched import plots
+
+        plots.save(plots.gantt(shop, plan), gantt)
+        say(f"{'chart':<12} {gantt}")
+    return status or (0 if plan.tasks else NO_PLAN)
+
+
+def _remark(now: solver.Progress) -> str:
+    best = "none yet" if now.value is None else number(round(now.value, 4))
+    bound = number(round(now.lower_bound, 4))
+    return f"best {best}  bound {bound}  {now.seconds:.1f} s  {now.evaluations:,} evaluations"

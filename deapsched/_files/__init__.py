@@ -1,0 +1,1 @@
+"""Files to and from documents: the plain dictionaries that the JSON formats describe."""

@@ -1,0 +1,89 @@
+"""Strict JSON in, readable JSON out."""
+
+import json
+import re
+from typing import Any
+
+import numpy as np
+
+from deapsched._errors import InputError, shown
+from deapsched._files import limits
+
+Document = dict[str, Any]
+FORMAT = 1
+
+_STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+
+
+def parse(text: str) -> Document:
+    _require_modest_structure(text)
+    try:
+        document = json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cut_short = not text.rstrip().endswith("}")
+        remedy = "The file looks cut short; save it again." if cut_short else "Correct it there."
+        raise InputError(
+            f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). {remedy}"
+        ) from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("holds a number with thousands of digits. Correct it.") from None
+    if not isinstance(document, dict):
+        raise InputError('must hold one JSON object, as in {"problem": "parallel", ...}.')
+    return document
+
+
+def without_version(document: Document) -> Document:
+    """The document's other fields, once its format version is known to be readable."""
+    fields = dict(document)
+    version = fields.pop("format", FORMAT)
+    if isinstance(version, bool) or version != FORMAT:
+        raise InputError(
+            f"format is {shown(version)}, and this release reads format {FORMAT}. "
+            "Correct the field, or upgrade deapsched."
+        )
+    return fields
+
+
+def render(document: Document) -> str:
+    """JSON with one table row or task on each line."""
+    fields = (f"  {json.dumps(key)}: {_render(value, '  ')}" for key, value in document.items())
+    return "{\n" + ",\n".join(fields) + "\n}\n"
+
+
+def plain(value: Any) -> Any:
+    """Arrays and tuples as lists, whole numbers as integers, and infinity as null."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else None if value == np.inf else value
+    return value
+
+
+def _render(value: Any, indent: str) -> str:
+    if isinstance(value, list) and value and isinstance(value[0], list | dict):
+        inner = indent + "  "
+        rows = ",\n".join(inner + _render(row, inner) for row in value)
+        return f"[\n{rows}\n{indent}]"
+    return json.dumps(value, ensure_ascii=False, allow_nan=False)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:
+    document: Document = {}
+    for key, value in pairs:
+        if key in document:
+            raise InputError(f"the field {shown(key)} is given twice. Keep one.")
+        document[key] = value
+    return document
+
+
+def _require_modest_structure(text: str) -> None:
+    bare = _STRING.sub("", text).encode(errors="replace")
+    brackets = bare.translate(None, bytes(set(range(256)) - set(b"[]{}")))
+    limits.require_at_most(len(brackets) // 2, limits.JSON_CONTAINERS, "lists and objects")
+    opens = np.isin(np.frombuffer(brackets, np.uint8), list(b"[{"))
+    if np.cumsum(np.where(opens, 1, -1)).max(initial=0) > limits.NESTING:
+        raise InputError(f"is nested more than {limits.NESTING} deep. Check its brackets.")

@@ -1,0 +1,17 @@
+"""Limits on input, far above real use, that are enforced before the memory is spent."""
+
+from deapsched._errors import InputError
+
+FILE_BYTES = 128 * 2**20
+NESTING = 16
+JSON_CONTAINERS = 2_000_000
+JOBS = 20_000
+MACHINES = 1_000
+WORKERS = 1_000
+TABLE_CELLS = 50_000_000
+LARGEST_NUMBER = 1e12
+
+
+def require_at_most(count: int, limit: int, what: str) -> None:
+    if count > limit:
+        raise InputError(f"{count:,} {what} exceed the limit of {limit:,}. Split the shop.")

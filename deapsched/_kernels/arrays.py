@@ -1,0 +1,60 @@
+"""Array chores for kernels, as loops: slice assignment would allocate."""
+
+from typing import Any
+
+from numpy.typing import NDArray
+
+from deapsched._kernels.jit import inline, kernel
+from deapsched._model.values import Ints
+
+
+@inline
+def copy(source: NDArray[Any], target: NDArray[Any]) -> None:
+    for i in range(len(source)):
+        target[i] = source[i]
+
+
+@inline
+def fill(target: NDArray[Any], value: float) -> None:
+    for i in range(len(target)):
+        target[i] = value
+
+
+@inline
+def shift(items: Ints, origin: int, destination: int) -> None:
+    """Move one item; those in between close up."""
+    moved = items[origin]
+    for i in range(origin, destination):
+        items[i] = items[i + 1]
+    for i in range(origin, destination, -1):
+        items[i] = items[i - 1]
+    items[destination] = moved
+
+
+@inline
+def _reverse(items: Ints, start: int, stop: int) -> None:
+    for i in range((stop - start) // 2):
+        items[start + i], items[stop - 1 - i] = items[stop - 1 - i], items[start + i]
+
+
+@inline
+def exchange_blocks(items: Ints, start: int, middle: int, stop: int) -> None:
+    """Let `items[start:middle]` and `items[middle:stop]` change places."""
+    _reverse(items, start, middle)
+    _reverse(items, middle, stop)
+    _reverse(items, start, stop)
+
+
+@kernel
+def first_stray(genes: Ints, limit: int, seen: Ints) -> int:
+    """The position of the first gene outside 0..limit-1, or repeated if `seen` has room; or -1."""
+    fill(seen, 0)
+    for position in range(len(genes)):
+        gene = genes[position]
+        if gene < 0 or gene >= limit:
+            return position
+        if len(seen):
+            if seen[gene]:
+                return position
+            seen[gene] = 1
+    return -1

@@ -1,0 +1,63 @@
+"""Random numbers for kernels (SplitMix64), with the state in the caller's hands."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from deapsched._kernels.jit import inline
+
+Stream = NDArray[np.uint64]
+
+
+def stream(seed: int) -> Stream:
+    return np.array([seed % 2**64], dtype=np.uint64)
+
+
+@inline
+def _bits(state: Stream) -> np.uint64:
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    bits = state[0]
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return bits >> np.uint64(32)
+
+
+@inline
+def below(state: Stream, limit: int) -> int:
+    """A whole number from 0 to `limit` - 1."""
+    return np.int64((_bits(state) * np.uint64(limit)) >> np.uint64(32))  # type: ignore[return-value]
+
+
+@inline
+def uniform(state: Stream) -> float:
+    """A number strictly between 0 and 1."""
+    return (float(np.int64(_bits(state))) + 0.5) / 4294967296.0
+
+
+@inline
+def allowance(state: Stream, temperature: float) -> float:
+    """How much worse the next move may be, by the Metropolis rule.
+
+    Drawing this before the move lets its evaluation stop as soon as it cannot pass.
+    """
+    return -temperature * math.log(uniform(state))
+
+
+class Cooling(NamedTuple):
+    """A number of moves, over which the temperature falls geometrically."""
+
+    moves: int
+    first: float
+    last: float
+
+
+def cooling_between(moves: int, hot: float, cold: float, start: float, stop: float) -> Cooling:
+    """The stretch from `start` to `stop` of a curve that runs from `hot` at 0 to `cold` at 1."""
+    return Cooling(int(moves), hot * (cold / hot) ** start, hot * (cold / hot) ** stop)
+
+
+@inline
+def temperature(cooling: Cooling, move: int) -> float:
+    return cooling.first * (cooling.last / cooling.first) ** (move / cooling.moves)

@@ -1,0 +1,61 @@
+"""How kernels are compiled and cached.
+
+Kernels run without Numba's reference counting, which would cost an atomic operation for each
+array handed to a helper. They therefore cannot allocate: callers pass in all work space.
+"""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the result on disk."""
+    return _cached(function, nogil=False)
+
+
+def long_kernel(function: Function) -> Function:
+    """A kernel that lets other threads run meanwhile, so its work space must be its own."""
+    return _cached(function, nogil=True)
+
+
+def _cached(function: Function, nogil: bool) -> Function:
+    folder = Path(function.__code__.co_filename).parent
+    chosen = numba.config.CACHE_DIR
+    # Numba notices changes to a kernel's own file only, not to the helpers compiled into it.
+    numba.config.CACHE_DIR = str(Path(chosen or folder / "__pycache__") / _fingerprint(folder))
+    try:
+        return cast(Function, numba.njit(cache=True, nogil=nogil, **_OPTIONS)(function))
+    except RuntimeError:  # No folder is writable, so each process compiles for itself.
+        return cast(Function, numba.njit(nogil=nogil, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = chosen
+
+
+def helper(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def inline(function: Function) -> Function:
+    """Compile a small helper into its callers."""
+    compiler = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return cast(Function, compiler(function))
+
+
+@cache
+def _fingerprint(folder: Path) -> str:
+    digest = hashlib.sha256()
+    for path in sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
+        source = path.read_bytes()
+        if b"_kernels.jit import" in source or path.parent.name == "_kernels":
+            digest.update(source)
+    return "kernels-" + digest.hexdigest()[:12]

@@ -1,0 +1,1 @@
+"""Shops, plans and objectives: the types that every other layer speaks in."""

@@ -1,0 +1,123 @@
+"""The one vocabulary of shop fields, validated in the order of their dependencies."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from deapsched._errors import InputError, shown
+from deapsched._files import limits
+from deapsched._model import values
+from deapsched._model.values import Axis, Names
+
+FIELDS = (
+    "name", "objective", "jobs", "machines", "stages", "stage", "families", "family", "workers",
+    "operator", "horizon", "release", "due", "weight", "capacity", "max_wait", "downtime",
+    "processing", "first_setup", "setup_factor", "worker_setup", "setup",
+)  # fmt: skip
+COMMON_FIELDS = frozenset(
+    {"name", "objective", "jobs", "machines", "processing", "families", "family", "horizon"}
+)
+DATE_FIELDS = frozenset({"release", "due", "weight"})
+
+# Each numeric table's axes, and whether it may hold null.
+_TABLES = {
+    "processing": (("job", "machine"), True),
+    "setup": (("machine", "from", "to"), False),
+    "first_setup": (("machine", "family"), False),
+    "setup_factor": (("worker", "machine"), True),
+    "worker_setup": (("worker", "job", "machine"), False),
+    "release": (("job",), False),
+    "due": (("job",), True),
+    "weight": (("job",), False),
+    "capacity": (("machine",), False),
+    "max_wait": (("stage but the last",), True),
+}
+_NEEDS = {
+    "families": "family",
+    "setup_factor": "workers",
+    "worker_setup": "workers",
+    "stage": "stages",
+    "stages": "stage",
+    "max_wait": "stages",
+}
+
+
+def validated(given: Mapping[str, Any]) -> dict[str, Any]:
+    """Every field in its final form: tuples of names, read-only arrays, or None if absent."""
+    for field, needed in _NEEDS.items():
+        if field in given and needed not in given:
+            raise InputError(f"{field} is given without {needed}. Add {needed} or remove {field}.")
+    fields: dict[str, Any] = dict.fromkeys(FIELDS)
+    fields["name"] = values.text("name", given.get("name", "shop"))
+    fields["objective"] = values.text("objective", given.get("objective", "makespan"))
+    fields.update(_name_lists(given))
+    axes = _axes(fields)
+    for field, (kinds, nullable) in _TABLES.items():
+        if field in given:
+            along = [axes[kind] for kind in kinds]
+            fields[field] = values.table(field, given[field], along, nullable=nullable)
+    if "horizon" in given:
+        fields["horizon"] = values.amount("horizon", given["horizon"])
+    if "downtime" in given:
+        fields["downtime"] = _downtime(given["downtime"], axes["machine"])
+    return fields
+
+
+def _name_lists(given: Mapping[str, Any]) -> dict[str, Any]:
+    rows = given.get("processing", ())
+    if not (values.is_list(rows) and len(rows) and values.is_list(rows[0]) and len(rows[0])):
+        raise InputError("processing must be a list with a row of machine times for each job.")
+    jobs = values.names("jobs", given.get("jobs", _numbered("J", len(rows))), limits.JOBS)
+    machines = given.get("machines", _numbered("M", len(rows[0])))
+    machines = values.names("machines", machines, limits.MACHINES)
+    lists: dict[str, Any] = {"jobs": jobs, "machines": machines, "workers": ()}
+    if "workers" in given and not (values.is_list(given["workers"]) and not len(given["workers"])):
+        lists["workers"] = values.names("workers", given["workers"], limits.WORKERS)
+    if "families" in given:
+        lists["families"] = values.names("families", given["families"], limits.JOBS)
+    if "family" in given:
+        family = values.labels("family", given["family"], ("job", jobs), lists.get("families"))
+        if "families" not in given and given.keys() & {"setup", "first_setup"}:
+            raise InputError("family is given without families. Add it, in the setups' order.")
+        lists["family"] = family
+        lists.setdefault("families", tuple(dict.fromkeys(family)))
+    if "stages" in given:
+        stages = lists["stages"] = values.names("stages", given["stages"], limits.MACHINES)
+        lists["stage"] = values.labels("stage", given["stage"], ("machine", machines), stages)
+    if "operator" in given:
+        lists["operator"] = values.labels("operator", given["operator"], ("machine", machines))
+    return lists
+
+
+def _numbered(prefix: str, count: int) -> list[str]:
+    return [f"{prefix}{i + 1}" for i in range(min(count, limits.JOBS + 1))]
+
+
+def _axes(fields: Mapping[str, Any]) -> dict[str, Axis]:
+    kind = "family" if fields["families"] else "job"
+    families: Names = fields["families"] or fields["jobs"]
+    return {
+        "job": ("job", fields["jobs"]),
+        "machine": ("machine", fields["machines"]),
+        "worker": ("worker", fields["workers"]),
+        "family": (kind, families),
+        "from": (f"previous {kind}", families),
+        "to": (f"next {kind}", families),
+        "stage but the last": ("wait after stage", (fields["stages"] or ())[:-1]),
+    }
+
+
+def _downtime(value: Any, machines: Axis) -> tuple[tuple[tuple[float, float], ...], ...]:
+    values.require_length("downtime", value, machines)
+    result = []
+    for machine, spans in zip(machines[1], value):
+        place = f"downtime[machine {shown(machine)}]"
+        if not values.is_list(spans) or not all(values.is_list(s) and len(s) == 2 for s in spans):
+            raise InputError(f"{place} must be a list of [start, end] pairs; use [] for none.")
+        pairs = tuple((values.amount(place, a), values.amount(place, b)) for a, b in spans)
+        for start, end in pairs:
+            if end < start:
+                raise InputError(
+                    f"{place} ends at {end:g}, before it starts at {start:g}. Write [start, end]."
+                )
+        result.append(pairs)
+    return tuple(result)

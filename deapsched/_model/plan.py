@@ -1,0 +1,135 @@
+"""A schedule, with how good it is and where it came from."""
+
+import dataclasses
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, get_args
+
+from deapsched._errors import InputError, located, shown, unknown
+from deapsched._files import documents, json_files
+from deapsched._files.disk import PathLike
+from deapsched._model import values
+from deapsched._model.objectives import OBJECTIVES
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Task:
+    """One job on one machine. `share` is the part of the job that a lot makes."""
+
+    job: str
+    machine: str
+    worker: str | None = None
+    setup_start: float | None = None
+    setup_end: float | None = None
+    start: float
+    end: float
+    share: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """The answer to a shop.
+
+    `status` is "optimal" (proven), "feasible", "infeasible" (proven) or "unknown" (none found).
+    The last two have no tasks and no value, and `reason` says what is known about the cause.
+    `lower_bound` holds for every plan of the shop. `logbook` is the search's DEAP Logbook; it is
+    not saved.
+    """
+
+    problem: str | None = None
+    objective: str | None = None
+    value: float | None = None
+    lower_bound: float | None = None
+    status: Status = "feasible"
+    reason: str | None = None
+    algorithm: str | None = None
+    seed: int | None = None
+    evaluations: int | None = None
+    seconds: float | None = field(default=None, compare=False)
+    tasks: tuple[Task, ...] = field(default=(), repr=False)
+    logbook: Any = field(default=None, repr=False, compare=False)
+
+    @property
+    def gap(self) -> float | None:
+        """The most by which the value could still fall, as a fraction of it."""
+        if self.value is None or self.lower_bound is None:
+            return None
+        spread = self.value - self.lower_bound
+        return spread / max(abs(self.value), abs(self.lower_bound)) if spread > 0 else 0.0
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan in the JSON plan format."""
+        header = {name: json_files.plain(getattr(self, name)) for name in _HEADER}
+        kept = {k: v for k, v in header.items() if v is not None or k == "value"}
+        tasks = [
+            {k: json_files.plain(v) for k in _TASK if (v := getattr(task, k)) is not None}
+            for task in self.tasks
+        ]
+        return {"format": json_files.FORMAT, **kept, "tasks": tasks}
+
+    def save(self, path: PathLike) -> None:
+        """Write the plan atomically, in the format that the suffix names."""
+        documents.write_plan(self.to_dict(), Path(path))
+
+
+_HEADER = [f.name for f in dataclasses.fields(Plan) if f.name not in ("tasks", "logbook")]
+_TASK = [f.name for f in dataclasses.fields(Task)]
+_TEXTS = {"problem", "objective", "status", "reason", "algorithm", "job", "machine", "worker"}
+
+
+def load_plan(path: PathLike) -> Plan:
+    """Read a plan file. `deapsched.check` tells whether it suits a shop."""
+    with located(path):
+        return plan_from(documents.read_plan(Path(path)))
+
+
+def plan_from(document: Mapping[str, Any]) -> Plan:
+    given = json_files.without_version(dict(document))
+    rows = given.pop("tasks", None)
+    if rows is None and given.get("status") in ("infeasible", "unknown"):
+        rows = []
+    if not isinstance(rows, list):
+        raise InputError("has no list of tasks. Name a plan file, as written by solve --output.")
+    header = _typed(given, _HEADER)
+    for name, choices in (("status", get_args(Status)), ("objective", OBJECTIVES)):
+        if name in header and header[name] not in choices:
+            raise unknown(name, header[name], choices)
+    tasks = []
+    for position, row in enumerate(rows, 1):
+        with located(f"task {position}"):
+            tasks.append(_task_from(row))
+    return Plan(**header, tasks=tuple(tasks))
+
+
+def _task_from(row: object) -> Task:
+    if not isinstance(row, dict):
+        raise InputError(f"is {shown(row)}; it must be an object with job, machine, start and end.")
+    given = _typed(row, _TASK)
+    required = ["job", "machine", "start", "end"]
+    if given.keys() & {"setup_start", "setup_end"}:
+        required += ["setup_start", "setup_end"]
+    for name in required:
+        if name not in given:
+            raise InputError(f"has no {name}. Add it.")
+    return Task(**given)
+
+
+def _typed(given: Mapping[str, Any], known: list[str]) -> dict[str, Any]:
+    result: dict[str, Any] = {}
+    for name, value in given.items():
+        if name not in known:
+            raise unknown("field", name, known)
+        if value is None:
+            continue
+        if name in _TEXTS:
+            result[name] = values.text(name, value)
+        elif name in ("seed", "evaluations"):
+            if type(value) is not int:
+                raise InputError(f"{name} is {shown(value)}; it must be a whole number.")
+            result[name] = value
+        else:
+            result[name] = values.amount(name, value, signed=True)
+    return result

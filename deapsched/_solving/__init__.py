@@ -1,0 +1,1 @@
+"""The functions that work on a shop of any family."""

@@ -1,0 +1,137 @@
+"""From a shop to a checked plan."""
+
+import dataclasses
+import math
+import secrets
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from deapsched._errors import located
+from deapsched._model.measures import value_of
+from deapsched._model.objectives import meets
+from deapsched._model.plan import Plan
+from deapsched._model.shop import Shop, require_objective
+from deapsched._solving.checking import check, close
+from deapsched._solving.session import Interrupted, deferred_interrupt, seeded
+from deapsched._solving.toolboxes import make_toolbox
+from deapsched.algorithms._run import Run, require_whole
+from deapsched.problems._family import Algorithm, Search
+from deapsched.problems._parameters import require_parameters
+from deapsched.problems._registry import family_of
+
+
+class Progress(NamedTuple):
+    """How a search stands. `value` is None until it has a plan."""
+
+    fraction: float
+    seconds: float
+    evaluations: int
+    value: float | None
+    lower_bound: float
+
+
+def solve(
+    shop: Shop,
+    *,
+    algorithm: str = "memetic",
+    objective: str | None = None,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    stagnation: int | None = None,
+    target: float | None = None,
+    seed: int | None = None,
+    parameters: Mapping[str, Any] | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Plan:
+    """Search for a good plan, check it, and say how good it is.
+
+    The search ends at the first of: `time_limit` seconds, compilation aside; `evaluations`;
+    `stagnation` generations without gain; a value at or below `target`; the lower bound. Without
+    any of the first three, the algorithm's own budget applies. `parameters` changes its settings.
+
+    The same `seed` and `evaluations` give the same plan. The caller's `random` state is left as
+    it was. `progress` is called often. Ctrl-C raises `Interrupted`, which holds the best plan.
+    """
+    family = family_of(shop)
+    chosen = family.algorithm(algorithm)
+    goal = require_objective(shop, shop.objective if objective is None else objective)
+    settings = chosen.defaults | dict(parameters or {})
+    with located(algorithm):
+        require_parameters(chosen.function, settings)
+    seed = secrets.randbelow(2**31) if seed is None else seed
+    require_whole("seed", seed, 0)
+    if time_limit is None and evaluations is None and stagnation is None:
+        time_limit, evaluations = default_budget(shop, chosen)
+
+    def should_stop(run: Run) -> bool:
+        if progress is not None:
+            value = search.value if search.value < math.inf else None
+            progress(
+                Progress(
+                    min(1.0, run.progress), run.seconds, run.evaluations, value, search.lower_bound
+                )
+            )
+        return pressed.is_set() or meets(search.value, search.lower_bound)
+
+    def toolbox(encoding: str | None = None) -> Any:
+        return make_toolbox(shop, encoding=encoding, objective=goal)
+
+    run = Run(
+        time_limit=time_limit,
+        evaluations=evaluations,
+        stagnation=stagnation,
+        target=target,
+        stop=should_stop,
+    )
+    search = Search(shop, goal, run, toolbox)
+    with (
+        seeded(int(seed)),
+        deferred_interrupt(lambda: search.value < math.inf or run.evaluations > 0) as pressed,
+    ):
+        reason = family.obstacle(shop)
+        search.lower_bound = math.inf if reason else family.lower_bound(shop, goal)
+        if search.lower_bound < math.inf:
+            chosen.function(search, **settings)
+        plan = dataclasses.replace(conclude(search, reason), algorithm=algorithm, seed=int(seed))
+    if pressed.is_set():
+        raise Interrupted(plan)
+    return plan
+
+
+def default_budget(shop: Shop, algorithm: Algorithm) -> tuple[float | None, int | None]:
+    if algorithm.seconds is not None or algorithm.evaluations is not None:
+        return algorithm.seconds, algorithm.evaluations
+    return min(10.0, round(1 + len(shop.jobs) / 25, 1)), None
+
+
+def conclude(search: Search, reason: str | None) -> Plan:
+    """The search's best plan, with an honest status, once it has passed the check."""
+    run, bound, tasks = search.run, search.lower_bound, search.best_tasks()
+    blank = Plan(
+        problem=search.shop.problem,
+        objective=search.objective,
+        evaluations=run.evaluations,
+        seconds=round(run.seconds, 3),
+        logbook=run.logbook,
+    )
+    if not tasks and bound == math.inf:
+        reason = reason or "no schedule keeps all of the shop's limits"
+        return dataclasses.replace(blank, status="infeasible", reason=reason)
+    if not tasks:
+        reason = (
+            "no schedule within the shop's limits was found; try more time or another algorithm"
+        )
+        return dataclasses.replace(blank, status="unknown", reason=reason, lower_bound=bound)
+    value = value_of(search.shop, tasks, search.objective)
+    # A bound clearly above the value is a fault, and is left for the check to find.
+    proven = meets(value, bound) and close(value, bound)
+    plan = dataclasses.replace(
+        blank,
+        value=value,
+        lower_bound=value if proven else bound,
+        status="optimal" if proven else "feasible",
+        tasks=tasks,
+    )
+    if faults := check(search.shop, plan):
+        raise RuntimeError(f"deapsched made an invalid plan; please report this: {faults[0]}")
+    return plan

@@ -1,0 +1,57 @@
+"""A shop's encodings as DEAP toolboxes."""
+
+from collections.abc import Sequence
+
+from deap import base, tools
+
+from deapsched._errors import InputError
+from deapsched._model.individual import copy_of
+from deapsched._model.shop import Shop, require_objective
+from deapsched._model.values import Names
+from deapsched.problems._registry import family_of
+
+
+def make_toolbox(
+    shop: Shop, *, encoding: str | None = None, objective: str | Sequence[str] | None = None
+) -> base.Toolbox:
+    """A plain DEAP toolbox for the shop. See `register` for what it holds."""
+    toolbox = base.Toolbox()
+    register(toolbox, shop, encoding=encoding, objective=objective)
+    return toolbox
+
+
+def register(
+    toolbox: base.Toolbox,
+    shop: Shop,
+    *,
+    encoding: str | None = None,
+    objective: str | Sequence[str] | None = None,
+) -> None:
+    """Fill a toolbox with the components for a shop. Its `map` stays as it is.
+
+    They are `individual`, `population`, `construct`, `evaluate`, `feasible`, `decode`, `encode`,
+    `mate`, `mutate`, `select`, `improve` and `clone`, and the `anneal` and `pace` of `eaMemetic`.
+    The defaults are the encoding that `memetic` searches and the shop's own objective. With
+    several objectives, `select` is NSGA-II.
+    """
+    objectives = objective_names(shop, objective)
+    chosen = family_of(shop).encoding(encoding)(shop, objectives)
+    for name in chosen.components:
+        toolbox.register(name, getattr(chosen, name))
+    toolbox.register("population", tools.initRepeat, list, chosen.individual)
+    toolbox.register("clone", copy_of)
+    if len(objectives) == 1:
+        toolbox.register("select", tools.selTournament, tournsize=3)
+    else:
+        toolbox.register("select", tools.selNSGA2)
+
+
+def objective_names(shop: Shop, objective: str | Sequence[str] | None) -> Names:
+    family_of(shop)
+    if objective is None:
+        return (shop.objective,)
+    several = isinstance(objective, Sequence) and not isinstance(objective, str)
+    names = tuple(require_objective(shop, name) for name in (objective if several else [objective]))  # type: ignore[arg-type]
+    if not names or len(set(names)) < len(names):
+        raise InputError("name at least one objective, and each only once.")
+    return names

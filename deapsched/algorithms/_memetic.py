@@ -1,0 +1,114 @@
+"""The default solver: a genetic algorithm whose children are annealed."""
+
+import math
+import random
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from deapsched.algorithms._run import Run, Toolbox
+from deapsched.algorithms._walk import anneal
+
+# The share of the budget for a first, quick walk. It gives an early plan and measures speed.
+_PROBE = 0.02
+# Walks side by side under an evaluation budget. It must not depend on the number of processes.
+_BROOD = 4
+
+
+class _Brood(NamedTuple):
+    """How many walks a generation has, how long each is, and how many more there is room for."""
+
+    size: int
+    evaluations: float
+    seconds: float
+    room: float
+
+
+def eaMemetic(
+    population: Iterable[Any],
+    toolbox: Toolbox,
+    run: Run,
+    *,
+    population_size: int = 8,
+    processes: int = 1,
+) -> tuple[list[Any], Any]:
+    """Evolve annealed individuals until `run` is done; return the population and the logbook.
+
+    `population` holds individuals to start from and may be empty. The population is as large as
+    the budget allows, up to `population_size`: a budget too small for two full walks goes into
+    one. Under a time limit, `processes` walks are handed to `toolbox.map` at a time.
+
+    Uses the toolbox's `construct`, `anneal`, `pace`, `select`, `mate`, `mutate` and `evaluate`.
+    """
+    survivors = _survivors(run.evaluate(toolbox, [*population, toolbox.construct()]), 1)
+    run.record(survivors)
+    full_walk = toolbox.pace().walk
+    brood = _probe(run, full_walk)
+    parents, starts = survivors, [0.3]
+    # Every leg costs a round trip to the other processes, so those legs are longer.
+    leg_seconds = 0.03 if processes == 1 else 0.25
+    founders = 0
+    while parents and not run.done:
+        began, spent = run.seconds, run.evaluations
+        children = anneal(
+            toolbox,
+            parents,
+            starts,
+            run,
+            evaluations=brood.evaluations,
+            seconds=brood.seconds,
+            leg_seconds=leg_seconds,
+        )
+        survivors = _survivors(children + survivors, population_size)
+        run.record(survivors)
+        if run.done:
+            break
+        rate = (run.evaluations - spent) / len(parents) / max(run.seconds - began, 1e-6)
+        brood = _next_brood(run, full_walk, brood, rate, processes)
+        parents, starts = [], []
+        for _ in range(brood.size):
+            if founders == 0:
+                parent, start = toolbox.clone(survivors[0]), 0.0
+            elif founders < min(population_size, brood.room / 2) or random.random() < 0.2:
+                parent, start = toolbox.construct(), 0.0
+            else:
+                parent, start = _child(toolbox, survivors), random.uniform(0.2, 0.7)
+            founders += start == 0
+            parents.append(parent)
+            starts.append(start)
+        parents = run.evaluate(toolbox, parents)
+    return survivors, run.logbook
+
+
+def _is_timed(run: Run) -> bool:
+    return run.max_evaluations is None and run.time_limit is not None
+
+
+def _probe(run: Run, full_walk: int) -> _Brood:
+    evaluations = max(1, int(min(full_walk / 32, run.evaluations_left * _PROBE)))
+    seconds = max(run.seconds_left * _PROBE, 1e-6) if _is_timed(run) else math.inf
+    return _Brood(1, evaluations, seconds, math.inf)
+
+
+def _next_brood(run: Run, full_walk: int, last: _Brood, rate: float, processes: int) -> _Brood:
+    if _is_timed(run):
+        seconds = max(run.seconds_left, 1e-6)
+        room = seconds * rate / full_walk
+        return _Brood(processes, full_walk if room >= 2 else math.inf, seconds, room * processes)
+    if run.max_evaluations is None:
+        return _Brood(_BROOD, min(full_walk, 2 * last.evaluations), math.inf, math.inf)
+    room = run.evaluations_left / full_walk
+    size = max(1, min(_BROOD, int(room / 2)))
+    return _Brood(size, full_walk if room >= 2 else run.evaluations_left, math.inf, room)
+
+
+def _child(toolbox: Toolbox, population: list[Any]) -> Any:
+    mother, father = map(toolbox.clone, toolbox.select(population, 2))
+    child = toolbox.mutate(mother)[0] if mother == father else toolbox.mate(mother, father)[0]
+    del child.fitness.values
+    return child
+
+
+def _survivors(individuals: list[Any], size: int) -> list[Any]:
+    """The best with distinct fitnesses; among equals the first, so that newcomers replace."""
+    distinct = {individual.fitness.values: individual for individual in reversed(individuals)}
+    return [distinct[values] for values in sorted(distinct)[:size]]

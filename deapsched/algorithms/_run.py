@@ -1,0 +1,150 @@
+"""The budget, best individual and logbook that the search loops share."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from numbers import Integral, Real
+from typing import Any
+
+from deap import tools
+
+from deapsched._errors import InputError, shown
+from deapsched._kernels import clock
+from deapsched._model.objectives import meets
+
+Toolbox = Any
+
+
+class Run:
+    """One search: it counts evaluations, keeps the best individual and says when to stop.
+
+    It is done when the first of these holds: `time_limit` seconds have passed, compilation
+    aside; `evaluations` are spent; `stagnation` generations in a row brought nothing better; a
+    feasible individual reached `target`; or `stop(run)` is true. `stop` is asked often, so it can
+    also report progress.
+
+    `best` is the best feasible individual so far, `value` its fitness, and `toolbox` the toolbox
+    that decodes it.
+    """
+
+    def __init__(
+        self,
+        *,
+        time_limit: float | None = None,
+        evaluations: int | None = None,
+        stagnation: int | None = None,
+        target: float | None = None,
+        stop: Callable[["Run"], bool] | None = None,
+    ) -> None:
+        require_limits(time_limit, evaluations, stagnation, target)
+        self.time_limit = time_limit
+        self.max_evaluations = None if evaluations is None else int(evaluations)
+        self.stagnation = stagnation
+        self.target = target
+        self.evaluations = 0
+        self.generation = 0
+        self.best: Any = None
+        self.value = math.inf
+        self.toolbox: Toolbox = None
+        self.logbook = tools.Logbook()
+        self.logbook.header = ("gen", "evaluations", "seconds", "best", "min", "avg")
+        self._stop = stop
+        self._began = clock.now()
+        self._lowest = math.inf
+        self._last_gain = 0
+
+    @property
+    def seconds(self) -> float:
+        return clock.now() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.time_limit is None else self.time_limit - self.seconds
+
+    @property
+    def evaluations_left(self) -> float:
+        return math.inf if self.max_evaluations is None else self.max_evaluations - self.evaluations
+
+    @property
+    def progress(self) -> float:
+        """The share of the budget that is spent.
+
+        An evaluation budget takes precedence over a time limit, so that runs can be repeated.
+        With neither, it is how far stagnation has come.
+        """
+        if self.max_evaluations is not None:
+            return self.evaluations / self.max_evaluations
+        if self.time_limit is not None:
+            return self.seconds / self.time_limit
+        return self._idle_generations / self.stagnation if self.stagnation else 0.0
+
+    @property
+    def done(self) -> bool:
+        return (
+            (self._stop is not None and self._stop(self))
+            or self.evaluations_left <= 0
+            or self.seconds_left <= 0
+            or (self.stagnation is not None and self._idle_generations >= self.stagnation)
+            or (self.target is not None and meets(self.value, self.target))
+        )
+
+    def evaluate(self, toolbox: Toolbox, individuals: Iterable[Any]) -> list[Any]:
+        """Give the individuals without a fitness one, through `toolbox.map`.
+
+        Returns those that then have a fitness: all, unless the budget ran out.
+        """
+        everyone = list(individuals)
+        pending = [individual for individual in everyone if not individual.fitness.valid]
+        pending = pending[: int(min(len(pending), max(0, self.evaluations_left)))]
+        for individual, values in zip(pending, toolbox.map(toolbox.evaluate, pending)):
+            individual.fitness.values = values
+            self.offer(toolbox, individual)
+        self.evaluations += len(pending)
+        return [individual for individual in everyone if individual.fitness.valid]
+
+    def offer(self, toolbox: Toolbox, individual: Any) -> None:
+        """Keep a copy of an evaluated individual if it is the best feasible one so far."""
+        value = -individual.fitness.wvalues[0]
+        if value >= self.value:
+            return
+        if value < self._lowest:
+            self._lowest, self._last_gain = value, self.generation
+        if not hasattr(toolbox, "feasible") or toolbox.feasible(individual):
+            self.best, self.value, self.toolbox = toolbox.clone(individual), value, toolbox
+            self._last_gain = self.generation
+
+    def record(self, population: Sequence[Any], *, ends_generation: bool = True) -> None:
+        """Add a row to the logbook. Its `best` is None until a feasible individual is found."""
+        values = [-individual.fitness.wvalues[0] for individual in population]
+        if values:
+            self.logbook.record(
+                gen=self.generation,
+                evaluations=self.evaluations,
+                seconds=self.seconds,
+                best=self.value if self.value < math.inf else None,
+                min=min(values),
+                avg=sum(values) / len(values),
+            )
+        self.generation += ends_generation
+
+    @property
+    def _idle_generations(self) -> int:
+        return max(0, self.generation - 1 - self._last_gain)
+
+
+def require_limits(time_limit: Any, evaluations: Any, stagnation: Any, target: Any) -> None:
+    if time_limit is not None and not (_is_finite(time_limit) and time_limit > 0):
+        raise InputError(f"time_limit is {shown(time_limit)}; give a number of seconds above 0.")
+    if target is not None and not _is_finite(target):
+        raise InputError(f"target is {shown(target)}; give a number.")
+    for name, count in (("evaluations", evaluations), ("stagnation", stagnation)):
+        if count is not None:
+            require_whole(name, count, 1)
+
+
+def require_whole(name: str, count: Any, least: int) -> None:
+    if not isinstance(count, Integral) or isinstance(count, bool) or int(count) < least:
+        raise InputError(f"{name} is {shown(count)}; give a whole number of {least} or more.")
+
+
+def _is_finite(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)

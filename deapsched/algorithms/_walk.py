@@ -1,0 +1,89 @@
+"""Annealing in short legs, between which Python keeps time, reports and hears Ctrl-C."""
+
+import math
+import random
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from deapsched._kernels import clock
+from deapsched.algorithms._run import Run, Toolbox
+
+_FEWEST_LEGS = 12
+_SHORT_LEG = 2000
+
+
+class Leg(NamedTuple):
+    """A stretch of local search. Its result depends on these fields alone."""
+
+    evaluations: int
+    #: Where on the cooling curve it starts and stops: 0 is hot and 1 is cold.
+    start: float
+    stop: float
+    #: The best fitness of the walk so far.
+    record: float
+    seed: int
+
+
+class Walk(NamedTuple):
+    """Where a local search stands, and the best evaluated individual that it has passed."""
+
+    current: Any
+    best: Any
+    evaluations: int = 0
+
+
+class Pace(NamedTuple):
+    """What a local search needs on one shop, in evaluations."""
+
+    #: A walk longer than this gains less than a second walk would.
+    walk: int
+    #: Some hundredths of a second.
+    leg: int
+
+
+def anneal(
+    toolbox: Toolbox,
+    individuals: Sequence[Any],
+    starts: Sequence[float],
+    run: Run,
+    *,
+    evaluations: float,
+    seconds: float = math.inf,
+    leg_seconds: float = 0.03,
+) -> list[Any]:
+    """Cool each evaluated individual from its start; return the best that each walk passed.
+
+    The walks go side by side, through `toolbox.map`. They are cold once each has spent
+    `evaluations` or `seconds` have passed, whichever comes first.
+    """
+    walks = [Walk(individual, individual) for individual in individuals]
+    timed = seconds < math.inf
+    length = float(toolbox.pace().leg) / (16 if timed else 1)
+    began, spent, progress, rate = clock.now(), 0.0, 0.0, math.inf
+    while progress < 1 and not run.done:
+        length = max(1, min(length, max(evaluations / _FEWEST_LEGS, _SHORT_LEG)))
+        count = int(min(length, evaluations - spent, run.evaluations_left / len(walks)))
+        if count < 1:
+            break
+        leg_began, value_before = clock.now(), run.value
+        leg_ends = leg_began + count / rate
+        reach = min(1.0, max((spent + count) / evaluations, (leg_ends - began) / seconds))
+        legs = [_leg(walk, count, start, progress, reach) for walk, start in zip(walks, starts)]
+        walks = list(toolbox.map(toolbox.anneal, list(zip(walks, legs))))
+        for walk in walks:
+            run.evaluations += walk.evaluations
+            run.offer(toolbox, walk.best)
+        if run.value < value_before:
+            run.record([walk.best for walk in walks], ends_generation=False)
+        spent += count
+        progress = max(spent / evaluations, (clock.now() - began) / seconds)
+        if timed:
+            rate = count / max(clock.now() - leg_began, 1e-6)
+            length = min(4 * length, rate * min(leg_seconds, seconds / _FEWEST_LEGS))
+    return [walk.best for walk in walks]
+
+
+def _leg(walk: Walk, count: int, start: float, progress: float, reach: float) -> Leg:
+    span = 1 - start
+    record = walk.best.fitness.values[0]
+    return Leg(count, start + span * progress, start + span * reach, record, random.getrandbits(63))

@@ -1,0 +1,47 @@
+"""Crossovers on flat sequences.
+
+Like DEAP's, each changes both parents in place, returns them, and draws from `random` unless its
+keyword argument fixes the choice. The permutation crossovers take any distinct hashable genes.
+"""
+
+import random
+from collections.abc import Iterable, MutableSequence, Sequence
+from itertools import compress
+from typing import Any, TypeVar
+
+Genes = TypeVar("Genes", bound=MutableSequence[Any])
+
+
+def cxPositionBased(
+    ind1: Genes, ind2: Genes, indpb: float = 0.5, *, positions: Iterable[int] | None = None
+) -> tuple[Genes, Genes]:
+    """Keep the genes at some positions; the others take the order they have in the other parent.
+
+    Each position is kept with probability `indpb`. Syswerda's crossover, as used by PGA.
+    """
+    kept = set(_some(len(ind1), indpb) if positions is None else positions)
+    return reorder(ind1, ind2, [i for i in range(len(ind1)) if i not in kept])
+
+
+def cxUniform(
+    ind1: Genes, ind2: Genes, indpb: float = 0.5, *, positions: Iterable[int] | None = None
+) -> tuple[Genes, Genes]:
+    """Exchange the genes at each position with probability `indpb`. Not for permutations."""
+    for i in _some(len(ind1), indpb) if positions is None else positions:
+        ind1[i], ind2[i] = ind2[i], ind1[i]
+    return ind1, ind2
+
+
+def reorder(ind1: Genes, ind2: Genes, positions: Sequence[int]) -> tuple[Genes, Genes]:
+    """In each parent, give the genes at these ascending positions the other parent's order."""
+    first, second = list(ind1), list(ind2)
+    for child, own, other in ((ind1, first, second), (ind2, second, first)):
+        moving = set(map(own.__getitem__, positions))
+        for i, gene in zip(positions, filter(moving.__contains__, other)):
+            child[i] = gene
+    return ind1, ind2
+
+
+def _some(size: int, probability: float) -> Iterable[int]:
+    draw = random.random
+    return compress(range(size), [draw() < probability for _ in range(size)])

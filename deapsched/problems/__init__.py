@@ -1,0 +1,1 @@
+"""The shop families, one folder each."""

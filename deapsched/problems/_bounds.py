@@ -1,0 +1,96 @@
+"""The parts of lower bounds that families share."""
+
+import math
+
+import numpy as np
+
+from deapsched._errors import number
+from deapsched._model.objectives import OBJECTIVES, TOLERANCE, Outcome
+from deapsched._model.shop import Shop, table_or
+from deapsched._model.values import Floats
+
+_DENOMINATORS = (1, 2, 4, 5, 10, 20, 100)
+
+
+def grain(shop: Shop) -> float:
+    """A step that every time in a left-shifted plan is a multiple of, or 0 if none is known."""
+    downtime = np.array([time for spans in shop.downtime or () for span in spans for time in span])
+    plain = _denominator(shop.processing, shop.worker_setup, shop.release, shop.max_wait, downtime)
+    setups = _denominator(shop.setup, shop.first_setup) * _denominator(shop.setup_factor)
+    return 1 / math.lcm(plain, setups) if plain and setups else 0.0
+
+
+def objective_grain(shop: Shop, objective: str) -> float:
+    """A step that the optimum is a multiple of, or 0."""
+    time = round(1 / step) if (step := grain(shop)) else 0
+    dated = math.lcm(time, _denominator(shop.due))
+    weight = _denominator(shop.weight)
+    denominator = {
+        "total_completion_time": time * weight,
+        "total_tardiness": dated * weight,
+        "tardy_jobs": weight,
+        "max_lateness": dated,
+    }.get(objective, time)
+    return 1 / denominator if denominator else 0.0
+
+
+def rounded_up(bound: float, step: float) -> float:
+    if not step or not math.isfinite(bound):
+        return bound
+    denominator = round(1 / step)
+    steps = bound * denominator
+    return math.ceil(steps - 1e-6 - 1e-12 * abs(steps)) / denominator
+
+
+def _denominator(*tables: Floats | None) -> int:
+    """The smallest listed number that makes every entry whole, or 0."""
+    entries = [table[np.isfinite(table)] for table in tables if table is not None]
+    for denominator in _DENOMINATORS:
+        scaled = (values * denominator for values in entries)
+        if all((abs(values - values.round()) <= 1e-15 * values).all() for values in scaled):
+            return denominator
+    return 0
+
+
+def dated_bound(
+    shop: Shop, objective: str, earliest: Floats, makespan: float, ranked: Floats | None = None
+) -> float:
+    """A bound on an objective over job completions.
+
+    No job ends before its `earliest`, the last not before `makespan`, and the k-th to end not
+    before `ranked[k]`.
+    """
+    count = len(shop.jobs)
+    due, weight = table_or(shop.due, math.inf, count), table_or(shop.weight, 1, count)
+    ends = np.sort(earliest) if ranked is None else np.maximum(np.sort(earliest), ranked)
+    ends[-1] = max(ends[-1], makespan)
+
+    def worth(completion: Floats, due: Floats, weight: Floats) -> float:
+        outcome = Outcome(completion.tolist(), [], 0.0, due.tolist(), weight.tolist())
+        return float(OBJECTIVES[objective](outcome))
+
+    alone = worth(earliest, due, weight)
+    if objective == "total_completion_time":
+        return max(alone, worth(ends, due, np.sort(weight)[::-1]))
+    if objective == "tardy_jobs":
+        on_time = 0
+        for date in np.sort(due):
+            on_time += ends[on_time] <= date + TOLERANCE
+        return max(alone, float(np.sort(weight)[: count - on_time].sum()))
+    # Matching ends to dates in order is the best case for these convex objectives.
+    return max(alone, worth(ends, np.sort(due), np.full(count, weight.min())))
+
+
+def horizon_obstacle(shop: Shop, earliest: Floats, makespan: float) -> str | None:
+    """Why the horizon cannot be met, given bounds on each job's end and on the last end."""
+    if shop.horizon is None:
+        return None
+    job, horizon = int(earliest.argmax()), number(shop.horizon)
+    if earliest[job] > shop.horizon + TOLERANCE:
+        return (
+            f"{shop.jobs[job]} cannot end before {number(earliest[job])} even on its own, "
+            f"and the horizon is {horizon}"
+        )
+    if makespan > shop.horizon + TOLERANCE:
+        return f"the jobs together need at least {number(makespan)}, and the horizon is {horizon}"
+    return None

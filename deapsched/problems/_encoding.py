@@ -1,0 +1,220 @@
+"""The base of all encodings: what turns a family's kernels into toolbox components."""
+
+import random
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from deapsched._errors import InputError
+from deapsched._kernels import scoring
+from deapsched._kernels.scoring import Goal, Timetable
+from deapsched._model.individual import Individual, copy_of
+from deapsched._model.measures import value_of
+from deapsched._model.plan import Plan, Task
+from deapsched._model.shop import Shop
+from deapsched._model.values import Names
+from deapsched.algorithms._run import Run, require_whole
+from deapsched.algorithms._walk import Leg, Pace, Walk, anneal
+
+Genes = list[Any]
+
+
+class Encoding(ABC):
+    """One way to write a shop's plans as individuals.
+
+    A subclass supplies `random_genes`, `simulate`, `genes_of`, `mate` and `mutate`. To be searched
+    at compiled speed it also overrides `search` and `pace`.
+    """
+
+    #: The methods that become toolbox components.
+    components: ClassVar[Names] = (
+        "individual", "construct", "evaluate", "feasible", "decode", "encode", "mate", "mutate",
+        "improve", "anneal", "pace",
+    )  # fmt: skip
+
+    def __init__(self, shop: Shop, objectives: Names) -> None:
+        self.shop = shop
+        self.objectives = objectives
+        self.job_count, self.machine_count = shop.processing.shape
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Tables and work space are quicker to rebuild than to send.
+        return type(self), (self.shop, self.objectives)
+
+    @abstractmethod
+    def random_genes(self) -> Genes:
+        """A valid individual's genes, drawn from `random`."""
+
+    @abstractmethod
+    def simulate(self, individual: Any, timetable: Timetable) -> None:
+        """Validate the individual and decode it into `timetable`."""
+
+    @abstractmethod
+    def genes_of(self, tasks: Sequence[Task]) -> Genes:
+        """The genes nearest to these tasks, which name the shop's jobs but maybe not all."""
+
+    @abstractmethod
+    def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]: ...
+
+    @abstractmethod
+    def mutate(self, individual: Any) -> tuple[Any]: ...
+
+    @abstractmethod
+    def latest_end(self) -> float:
+        """A time by which every decoded plan has ended."""
+
+    def task_count(self) -> int:
+        return self.job_count
+
+    def good_genes(self) -> Genes:
+        """Genes from a quick, randomised heuristic."""
+        return self.random_genes()
+
+    def pace(self) -> Pace:
+        return Pace(walk=200 * self.job_count, leg=500)
+
+    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes]:
+        """Spend the leg's evaluations; return the last genes and the best ones.
+
+        This fallback anneals in Python, over `mutate` and the compiled decoder.
+        """
+        state = random.getstate()
+        random.seed(leg.seed)
+        current = best = Individual(copy_of(list(individual)))
+        cost = lowest = self.evaluate(current)[0]
+        for step in range(leg.evaluations):
+            coldness = leg.start + (leg.stop - leg.start) * step / leg.evaluations
+            (trial,) = self.mutate(copy_of(current))
+            worth = self.evaluate(trial)[0]
+            if worth - cost <= abs(lowest) * 0.02 * 0.01**coldness * random.expovariate(1):
+                current, cost = trial, worth
+                if worth < lowest:
+                    best, lowest = trial, worth
+        random.setstate(state)
+        return current, best
+
+    @cached_property
+    def goals(self) -> list[Goal]:
+        return [scoring.new_goal(self.shop, name, self.latest_end()) for name in self.objectives]
+
+    @cached_property
+    def _spare_timetables(self) -> list[Timetable]:
+        return []
+
+    def new_timetable(self) -> Timetable:
+        return scoring.new_timetable(self.shop, self.task_count())
+
+    def wrap(self, genes: Genes) -> Individual:
+        return Individual(genes, objectives=len(self.objectives))
+
+    def individual(self) -> Individual:
+        """A random individual."""
+        return self.wrap(self.random_genes())
+
+    def construct(self) -> Individual:
+        """An individual from a quick, randomised heuristic."""
+        return self.wrap(self.good_genes())
+
+    def evaluate(self, individual: Any) -> tuple[float, ...]:
+        """The individual's objective values, with a penalty if it breaks a rule."""
+        # Each call takes a timetable of its own, so that threads may share the toolbox.
+        try:
+            timetable = self._spare_timetables.pop()
+        except IndexError:
+            timetable = self.new_timetable()
+        self.simulate(individual, timetable)
+        values = self.fitness_of(timetable)
+        self._spare_timetables.append(timetable)
+        return values
+
+    def fitness_of(self, timetable: Timetable) -> tuple[float, ...]:
+        return tuple([scoring.fitness(goal, timetable) for goal in self.goals])
+
+    def timetable(self, individual: Any) -> Timetable:
+        timetable = self.new_timetable()
+        self.simulate(individual, timetable)
+        return timetable
+
+    def feasible(self, individual: Any) -> bool:
+        """Whether the individual decodes to a plan that breaks no rule."""
+        return scoring.excess(self.goals[0], self.timetable(individual)) == 0
+
+    def decode(self, individual: Any) -> Plan:
+        """The individual's plan; one with status "unknown" and no tasks if it breaks a rule."""
+        timetable = self.timetable(individual)
+        problem, objective = self.shop.problem, self.objectives[0]
+        if scoring.excess(self.goals[0], timetable) > 0:
+            reason = "the individual breaks a limit of the shop, such as its horizon"
+            return Plan(problem=problem, objective=objective, status="unknown", reason=reason)
+        tasks = self.tasks_of(timetable)
+        value = value_of(self.shop, tasks, objective)
+        return Plan(problem=problem, objective=objective, value=value, tasks=tasks)
+
+    def encode(self, plan: Plan) -> Individual:
+        """The individual nearest to a plan. Jobs that are gone are dropped, and new ones added."""
+        jobs = set(self.shop.jobs)
+        tasks = [task for task in plan.tasks if task.job in jobs]
+        if not tasks:
+            raise InputError("the plan has no task for any job of this shop. Check both files.")
+        return self.wrap(self.genes_of(tasks))
+
+    def tasks_of(self, timetable: Timetable) -> tuple[Task, ...]:
+        shop = self.shop
+        used = timetable.tasks[timetable.tasks["job"] >= 0]
+        used = used[np.lexsort((used["end"], used["start"], used["machine"]))]
+        tasks = []
+        for job, machine, worker, setup_start, setup_end, start, end, share in used.tolist():
+            has_setup = setup_end > setup_start or (worker >= 0 and shop.worker_setup is not None)
+            task = Task(
+                job=shop.jobs[job],
+                machine=shop.machines[machine],
+                worker=shop.workers[worker] if worker >= 0 else None,
+                setup_start=setup_start if has_setup else None,
+                setup_end=setup_end if has_setup else None,
+                start=start,
+                end=end,
+                share=share or None,
+            )
+            tasks.append(task)
+        return tuple(tasks)
+
+    def anneal(self, step: tuple[Walk, Leg]) -> Walk:
+        """Take a walk one leg further. Its arguments stay as they are."""
+        walk, leg = step
+        last, found = self.search(walk.current, leg)
+        best = self.wrap(found)
+        best.fitness.values = self.evaluate(best)
+        if best.fitness.values[0] > leg.record:
+            best = walk.best
+        return Walk(last, best, leg.evaluations)
+
+    def improve(self, individual: Any, evaluations: int | None = None) -> tuple[Any]:
+        """Improve the individual in place by local search on the first objective.
+
+        It never gets worse, and its fitness is set. `evaluations` is the number of moves to try;
+        the default takes some hundredths of a second. The seed is drawn from `random`.
+        """
+        budget = self.pace().leg if evaluations is None else evaluations
+        require_whole("evaluations", budget, 1)
+        origin = self.wrap(list(individual))
+        origin.fitness.values = self.evaluate(origin)
+        run = Run(evaluations=budget)
+        (best,) = anneal(_Walker(self), [origin], [0.4], run, evaluations=budget)
+        for position, gene in enumerate(best):
+            individual[position] = gene
+        if hasattr(individual, "fitness"):
+            individual.fitness.values = best.fitness.values
+        return (individual,)
+
+
+class _Walker:
+    """The few toolbox components that a single walk needs."""
+
+    map = staticmethod(map)
+    clone = staticmethod(copy_of)
+
+    def __init__(self, encoding: Encoding) -> None:
+        self.anneal, self.pace = encoding.anneal, encoding.pace

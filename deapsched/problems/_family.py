@@ -1,0 +1,102 @@
+"""The value that ties a family's parts together, and the state that its algorithms work on."""
+
+import inspect
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from deapsched._errors import unknown
+from deapsched._model.measures import value_of
+from deapsched._model.plan import Plan, Task
+from deapsched._model.shop import Shop
+from deapsched.algorithms._run import Run, Toolbox
+from deapsched.problems._encoding import Encoding
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """A named way to solve a family's shops.
+
+    `function(search, **parameters)` does the work. Its keyword arguments are the parameters that
+    users may set, and `preset` overrides their defaults. `evaluations` and `seconds` are the
+    budget when the user names none; with neither, a few seconds are chosen by the shop's size.
+    """
+
+    summary: str
+    function: Callable[..., None]
+    preset: Mapping[str, Any] = field(default_factory=dict)
+    evaluations: int | None = None
+    seconds: float | None = None
+
+    @property
+    def defaults(self) -> dict[str, Any]:
+        signature = inspect.signature(self.function).parameters.values()
+        return {p.name: p.default for p in signature if p.kind is p.KEYWORD_ONLY} | {**self.preset}
+
+
+@dataclass(frozen=True)
+class Family:
+    """A kind of shop. The first encoding is the default and the one that `memetic` searches."""
+
+    shop: type[Shop]
+    encodings: Mapping[str, type[Encoding]]
+    algorithms: Mapping[str, Algorithm]
+    #: The rules that a plan's tasks break, in words.
+    violations: Callable[[Any, Sequence[Task]], Iterable[str]]
+    #: A value of the named objective that no plan can beat.
+    lower_bound: Callable[[Any, str], float]
+    #: Why no plan can exist, where a simple argument shows it.
+    obstacle: Callable[[Any], str | None]
+    generators: Mapping[str, Callable[..., Shop]] = field(default_factory=dict)
+
+    def encoding(self, name: str | None) -> type[Encoding]:
+        if name is not None and name not in self.encodings:
+            raise unknown(f"{self.shop.problem} encoding", name, self.encodings)
+        return self.encodings[name or next(iter(self.encodings))]
+
+    def algorithm(self, name: str) -> Algorithm:
+        if name not in self.algorithms:
+            raise unknown(f"{self.shop.problem} algorithm", name, self.algorithms)
+        return self.algorithms[name]
+
+
+@dataclass
+class Search:
+    """What `solve` hands to an algorithm, and what the algorithm leaves behind.
+
+    An algorithm evaluates individuals through `run`, or offers finished tasks. It may raise
+    `lower_bound`; infinity means that it proved there is no plan.
+    """
+
+    shop: Shop
+    objective: str
+    run: Run
+    #: Makes a toolbox for the named encoding, or for the default one.
+    toolbox: Callable[..., Toolbox]
+    lower_bound: float = -math.inf
+    start: Plan | None = None
+    processes: int = 1
+    _tasks: tuple[Task, ...] = ()
+    _value: float = math.inf
+
+    def population(self, toolbox: Toolbox, size: int) -> list[Any]:
+        """`size` random individuals, led by the warm start if there is one."""
+        warm = [] if self.start is None else [toolbox.encode(self.start)]
+        return warm + toolbox.population(n=max(0, size - len(warm)))
+
+    def offer(self, tasks: Sequence[Task]) -> None:
+        """Keep these feasible tasks if nothing better is known."""
+        value = value_of(self.shop, tasks, self.objective)
+        if value < self._value:
+            self._tasks, self._value = tuple(tasks), value
+
+    @property
+    def value(self) -> float:
+        """The best value so far; infinite without a plan."""
+        return min(self._value, self.run.value)
+
+    def best_tasks(self) -> tuple[Task, ...]:
+        if self.run.best is not None and self.run.value < self._value:
+            self.offer(self.run.toolbox.decode(self.run.best).tasks)
+        return self._tasks

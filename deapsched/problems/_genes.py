@@ -1,0 +1,84 @@
+"""Individuals into arrays that kernels can trust, and plans into numbers."""
+
+import random
+from array import array
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from deapsched._errors import InputError, shown
+from deapsched._kernels.arrays import first_stray
+from deapsched._model.objectives import NEED_DUE_DATES
+from deapsched._model.plan import Task
+from deapsched._model.shop import Shop
+from deapsched._model.values import Ints, Names
+
+_REPEATS_ALLOWED = np.zeros(0, np.int64)
+
+
+def invalid(problem: str) -> InputError:
+    return InputError(f"invalid individual: {problem}. Use operators that suit its encoding.")
+
+
+def parts(individual: Any, count: int, layout: str) -> Sequence[Any]:
+    """The individual, if it is a list of `count` lists."""
+    try:
+        if len(individual) == count:
+            sum(map(len, individual))
+            return individual
+    except TypeError:
+        pass
+    raise invalid(f"it must be a list of {count} lists ({layout})")
+
+
+def whole(genes: Any, size: int, limit: int, what: str, *, distinct: bool = False) -> Ints:
+    """`size` whole numbers from 0 to `limit` - 1."""
+    try:
+        result = np.frombuffer(array("q", genes if type(genes) is list else list(genes)), np.int64)
+    except (TypeError, OverflowError):
+        raise invalid(f"{what} must be whole numbers from 0 to {limit - 1}") from None
+    if len(result) != size:
+        raise invalid(f"{what} has {len(result)} genes and needs {size}")
+    stray = first_stray(result, limit, np.empty(limit, np.int64) if distinct else _REPEATS_ALLOWED)
+    if stray >= 0:
+        gene = int(result[stray])
+        fault = "a second time" if 0 <= gene < limit else f"outside 0 to {limit - 1}"
+        raise invalid(f"{what} holds {shown(gene)} at position {stray}, {fault}")
+    return result
+
+
+def permutation(genes: Any, size: int, what: str = "the job order") -> Ints:
+    return whole(genes, size, size, what, distinct=True)
+
+
+def shuffled(items: int | Iterable[int]) -> list[int]:
+    result = list(range(items) if isinstance(items, int) else items)
+    random.shuffle(result)
+    return result
+
+
+def promising_order(shop: Shop, objective: str) -> list[int]:
+    """A random job order that keeps families together or, where dates count, follows them."""
+    jobs = shuffled(len(shop.jobs))
+    if objective in NEED_DUE_DATES and shop.due is not None:
+        return sorted(jobs, key=shop.due.tolist().__getitem__)
+    if shop.release is not None and shop.release.any():
+        return sorted(jobs, key=shop.release.tolist().__getitem__)
+    rank = shuffled(int(shop.family_index.max()) + 1)
+    return sorted(jobs, key=lambda job: rank[shop.family_index[job]])
+
+
+def numbering(names: Names) -> dict[str | None, int]:
+    return {name: i for i, name in enumerate(names)}
+
+
+def job_order(jobs: Names, tasks: Iterable[Task]) -> list[int]:
+    """All jobs: first those of `tasks`, as they come, then the rest."""
+    number = numbering(jobs)
+    return list(dict.fromkeys([*(number[task.job] for task in tasks), *range(len(jobs))]))
+
+
+def by_start(tasks: Iterable[Task]) -> list[Task]:
+    """Tasks in the order in which their setups begin."""
+    return sorted(tasks, key=lambda t: (t.start if t.setup_start is None else t.setup_start, t.end))

@@ -1,0 +1,52 @@
+"""A shop's setups as one compact table for kernels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deapsched._model.shop import Shop
+from deapsched._model.values import Floats, Ints
+
+
+class Setups(NamedTuple):
+    """`times[machine, row[previous job], column[job]]`, where job -1 stands for "none yet".
+
+    Absent tables collapse to one row or column, so a shop without setups costs no memory.
+    """
+
+    times: Floats
+    row: Ints
+    column: Ints
+
+
+def setups_of(shop: Shop) -> Setups:
+    machines = len(shop.machines)
+    families = len(shop.families or shop.jobs)
+    rows = 1 if shop.setup is None else families
+    columns = 1 if shop.setup is None and shop.first_setup is None else families
+    times = np.zeros((machines, rows + 1, columns))
+    if shop.setup is not None:
+        times[:, :-1] = shop.setup
+    if shop.first_setup is not None:
+        times[:, -1] = shop.first_setup
+    row = np.append(np.minimum(shop.family_index, rows - 1), rows)
+    return Setups(times, row, np.minimum(shop.family_index, columns - 1))
+
+
+def cheapest_changeover(shop: Shop, setups: Setups) -> Floats:
+    """`[job, machine]`: the shortest setup after any other job that the machine can run."""
+    result = np.empty(shop.processing.shape)
+    for machine, times in enumerate(setups.times):
+        eligible = np.isfinite(shop.processing[:, machine])
+        members = np.bincount(setups.row[:-1][eligible], minlength=len(times) - 1)
+        usable = np.where(members[:, None] > 0, times[:-1], np.inf)
+        if shop.setup is not None:
+            lonely = np.flatnonzero(members == 1)
+            usable[lonely, lonely] = np.inf
+        result[:, machine] = usable.min(axis=0)[setups.column]
+    return result
+
+
+def first_setups(setups: Setups) -> Floats:
+    """`[job, machine]`: the setup when the job is the machine's first."""
+    return setups.times[:, -1, setups.column].T

@@ -1,0 +1,194 @@
+"""Moves on machine queues, steered by estimated loads.
+
+Each returns whether it made a complete change that adds at most `allowed` to the price. Either
+way the caller must `settle` the queues.
+"""
+
+import math
+
+from deapsched._kernels.arrays import exchange_blocks
+from deapsched._kernels.chance import Stream, below, uniform
+from deapsched._kernels.jit import inline
+from deapsched.problems.parallel._estimates import Estimates
+from deapsched.problems.parallel._queues import (
+    Queues,
+    Tariff,
+    arc,
+    before,
+    change,
+    cheapest_position,
+    is_touched,
+    position_of,
+    price,
+    put,
+    take,
+    touch,
+)
+
+
+@inline
+def draw_machine(costs: Estimates, job: int, rng: Stream) -> int:
+    """An eligible machine, usually one of the job's quickest."""
+    ticket = below(rng, costs.lottery.shape[1] + 1)
+    if ticket < costs.lottery.shape[1]:
+        return costs.lottery[job, ticket]
+    machine = below(rng, costs.work.shape[1])
+    return machine if costs.work[job, machine] < math.inf else costs.ranked[job, 0]
+
+
+@inline
+def _place(
+    costs: Estimates, queues: Queues, tariff: Tariff, job: int, allowed: float, banned: int
+) -> bool:
+    """Put a job where it costs least, if that is at most `allowed`."""
+    best_machine, best_position = -1, 0
+    for machine in costs.ranked[job]:
+        work, load = costs.work[job, machine], queues.load[machine]
+        if work == math.inf or work > allowed + 3 * costs.unit:
+            break
+        old = price(tariff, load)
+        # Taking a job out may leave a long setup behind, so on those machines anything can pay.
+        if machine == banned or (
+            price(tariff, load + work) - old > allowed and not is_touched(queues, machine)
+        ):
+            continue
+        position, added = cheapest_position(costs, queues, machine, job)
+        cost = price(tariff, load + added) - old
+        if cost <= allowed:
+            best_machine, best_position, allowed = machine, position, cost
+    if best_machine >= 0:
+        put(costs, queues, best_machine, best_position, job)
+    return best_machine >= 0
+
+
+@inline
+def _chain(
+    costs: Estimates,
+    queues: Queues,
+    tariff: Tariff,
+    job: int,
+    depth: int,
+    allowed: float,
+    rng: Stream,
+) -> bool:
+    """Send a job to another machine, where it ejects one that moves on in turn, `depth` times."""
+    origin = queues.home[job]
+    if depth == 0:
+        take(costs, queues, origin, position_of(queues, job))
+        return _place(costs, queues, tariff, job, allowed - change(queues, tariff), origin)
+    machine = draw_machine(costs, job, rng)
+    if machine == origin:
+        machine = draw_machine(costs, job, rng)
+    if machine == origin:
+        return False
+    take(costs, queues, origin, position_of(queues, job))
+    for _ in range(depth):
+        if queues.size[machine] == 0:
+            break
+        ejected = take(costs, queues, machine, below(rng, queues.size[machine]))
+        put(costs, queues, machine, cheapest_position(costs, queues, machine, job)[0], job)
+        job, origin = ejected, machine
+        machine = draw_machine(costs, job, rng)
+        if machine == origin:
+            break
+    return _place(costs, queues, tariff, job, allowed - change(queues, tariff), -1)
+
+
+@inline
+def _resequence(
+    costs: Estimates, queues: Queues, tariff: Tariff, job: int, allowed: float, rng: Stream
+) -> bool:
+    """Exchange two adjacent blocks of a queue, with the best third cut for two random ones."""
+    machine = queues.home[job]
+    size, queue = queues.size[machine], queues.jobs[machine]
+    if size < 2:
+        return False
+    start, middle = below(rng, size), below(rng, size - 1)
+    middle += middle >= start
+    start, middle = min(start, middle), max(start, middle)
+    head, first, last = before(queues, machine, start), queue[start], queue[middle - 1]
+    opening = (
+        arc(costs, machine, head, queue[middle])
+        - arc(costs, machine, head, first)
+        - arc(costs, machine, last, queue[middle])
+    )
+    if opening > allowed:
+        return False
+    best_stop, lowest = size, arc(costs, machine, queue[size - 1], first)
+    for stop in range(middle + 1, size):
+        closing = (
+            arc(costs, machine, queue[stop - 1], first)
+            + arc(costs, machine, last, queue[stop])
+            - arc(costs, machine, queue[stop - 1], queue[stop])
+        )
+        if closing < lowest:
+            best_stop, lowest = stop, closing
+    load = queues.load[machine]
+    if price(tariff, load + opening + lowest) - price(tariff, load) > allowed:
+        return False
+    touch(queues, machine)
+    exchange_blocks(queue, start, middle, best_stop)
+    queues.load[machine] += opening + lowest
+    return True
+
+
+@inline
+def _rebuild(
+    costs: Estimates, queues: Queues, tariff: Tariff, job: int, allowed: float, rng: Stream
+) -> bool:
+    """Take short runs of jobs off a few related machines and put them back greedily."""
+    count = 0
+    machine, position = queues.home[job], position_of(queues, job)
+    for _ in range(1 + below(rng, 3)):
+        for _ in range(min(1 + below(rng, 3), queues.size[machine] - position)):
+            queues.pool[count] = take(costs, queues, machine, position)
+            count += 1
+        machine = draw_machine(costs, queues.pool[below(rng, count)], rng)
+        position = below(rng, queues.size[machine])
+    owed = 0.0
+    for i in range(count):
+        owed += costs.work[queues.pool[i], costs.ranked[queues.pool[i], 0]]
+    for left in range(count, 0, -1):
+        pick = below(rng, left)
+        job = queues.pool[pick]
+        queues.pool[pick] = queues.pool[left - 1]
+        owed -= costs.work[job, costs.ranked[job, 0]]
+        hope = (left - 1) * costs.unit - owed
+        if not _place(costs, queues, tariff, job, allowed - change(queues, tariff) + hope, -1):
+            return False
+    return True
+
+
+@inline
+def steered_move(
+    costs: Estimates, queues: Queues, tariff: Tariff, allowed: float, rng: Stream
+) -> bool:
+    job = below(rng, len(queues.home))
+    if queues.load[queues.home[job]] <= tariff.limit:
+        job = below(rng, len(queues.home))
+    kind = uniform(rng)
+    if kind < 0.4:
+        return _resequence(costs, queues, tariff, job, allowed, rng)
+    if kind < 0.45:
+        return _rebuild(costs, queues, tariff, job, allowed, rng)
+    depth = 0 if below(rng, 2) else 1 + below(rng, 3)
+    return _chain(costs, queues, tariff, job, depth, allowed, rng)
+
+
+@inline
+def blind_move(costs: Estimates, queues: Queues, job: int, rng: Stream) -> None:
+    """Move or swap a job without regard to setups, often to about the same point in time."""
+    origin, position = queues.home[job], position_of(queues, job)
+    machine = draw_machine(costs, job, rng)
+    share = (position + 0.5) / queues.size[origin]
+    take(costs, queues, origin, position)
+    size = queues.size[machine]
+    target = below(rng, size + 1)
+    if below(rng, 2):
+        target = min(size, max(0, int(share * (size + 1)) + below(rng, 3) - 1))
+    put(costs, queues, machine, target, job)
+    if target < size and below(rng, 2):
+        other = queues.jobs[machine, target + 1]
+        if costs.work[other, origin] < math.inf:
+            take(costs, queues, machine, target + 1)
+            put(costs, queues, origin, min(position, queues.size[origin]), other)

@@ -1,0 +1,85 @@
+import json
+import os
+import pty
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import deapsched
+from tests.support import ROOT
+
+CREW = ROOT / "problems/parallel/crew.json"
+
+
+def test_solve_draw_and_check(cli, tmp_path):
+    plan, chart = tmp_path / "plan.json", tmp_path / "chart.png"
+    status, output, _ = cli("solve", CREW, "--evaluations", 500, "--output", plan, "--gantt", chart)
+    assert status == 0 and all(word in output for word in ("makespan", "lower bound", "gap"))
+    assert chart.read_bytes().startswith(b"\x89PNG")
+    assert cli("check", CREW, plan)[0] == 0
+    edited = json.loads(plan.read_text())
+    lost = edited["tasks"].pop()
+    plan.write_text(json.dumps(edited))
+    status, output, _ = cli("check", CREW, plan)
+    assert status == 1 and f"{lost['job']} is missing" in output
+
+
+def test_no_plan_is_status_1(cli, tmp_path):
+    deapsched.load(CREW).replace(horizon=10).save(tmp_path / "shop.json")
+    status, output, _ = cli("solve", tmp_path / "shop.json", "--output", tmp_path / "plan.json")
+    assert status == 1 and "infeasible" in output
+    assert deapsched.load_plan(tmp_path / "plan.json").status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    ("option", "name", "words"),
+    [
+        ("--output", "missing/plan.json", "cannot be written"),
+        ("--gantt", "chart.bmp", "Use .png"),
+        ("--output", "shop.json", "is also an input"),
+    ],
+)
+def test_bad_outputs_are_refused_before_the_search(cli, tmp_path, option, name, words):
+    (tmp_path / "shop.json").write_bytes(CREW.read_bytes())
+    status, _, error = cli(
+        "solve", tmp_path / "shop.json", "--evaluations", 10**15, option, tmp_path / name
+    )
+    assert status == 2 and words in error
+
+
+def test_version_and_algorithms(cli):
+    assert cli("--version")[:2] == (0, f"deapsched {deapsched.__version__}\n")
+    assert "memetic" in cli("algorithms")[1]
+    assert "population_size=8" in cli("algorithms", "parallel")[1]
+    assert cli("solve", "--nonsense")[0] == 2
+
+
+def test_a_terminal_shows_progress_and_ctrl_c_saves_the_plan(tmp_path):
+    screen, terminal = pty.openpty()
+    command = [
+        "-m",
+        "deapsched",
+        "solve",
+        CREW,
+        "--time-limit",
+        "200",
+        "--output",
+        tmp_path / "plan.json",
+    ]
+    with subprocess.Popen(
+        [sys.executable, *command],
+        stdout=subprocess.PIPE,
+        stderr=terminal,
+        env=os.environ | {"TERM": "xterm", "COLUMNS": "160"},
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        os.close(terminal)
+        shown = b""
+        while not any(b"best %d" % digit in shown for digit in range(10)):
+            shown += os.read(screen, 4096)
+        process.send_signal(signal.SIGINT)
+        assert process.wait() == 130
+    os.close(screen)
+    assert deapsched.check(deapsched.load(CREW), deapsched.load_plan(tmp_path / "plan.json")) == []
