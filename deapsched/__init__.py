@@ -5,6 +5,8 @@ from deapsched._model.individual import Individual
 from deapsched._model.plan import Plan, Task, load_plan
 from deapsched._model.shop import Shop
 from deapsched._solving.checking import check
+from deapsched._solving.exact import Milp
+from deapsched._solving.generating import generate
 from deapsched._solving.loading import from_dict, load
 from deapsched._solving.session import Interrupted
 from deapsched._solving.solve import Progress, solve
@@ -16,6 +18,7 @@ __all__ = [
     "Individual",
     "InputError",
     "Interrupted",
+    "Milp",
     "ParallelShop",
     "Plan",
     "Progress",
@@ -24,6 +27,7 @@ __all__ = [
     "__version__",
     "check",
     "from_dict",
+    "generate",
     "load",
     "load_plan",
     "make_toolbox",

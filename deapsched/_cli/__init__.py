@@ -8,7 +8,7 @@ import warnings
 
 import click
 
-from deapsched._cli import listing, solving, verifying
+from deapsched._cli import generating, listing, solving, verifying
 from deapsched._cli.terminal import BAD_INPUT, INTERRUPTED, say
 from deapsched._errors import InputError
 from deapsched._version import __version__
@@ -23,7 +23,7 @@ def deapsched() -> None:
     """
 
 
-for _command in (solving.solve, verifying.check, listing.algorithms):
+for _command in (solving.solve, verifying.check, generating.generate, listing.algorithms):
     deapsched.add_command(_command)
 
 

@@ -99,7 +99,7 @@ def solve(
 
 
 def default_budget(shop: Shop, algorithm: Algorithm) -> tuple[float | None, int | None]:
-    if algorithm.seconds is not None or algorithm.evaluations is not None:
+    if algorithm.seconds or algorithm.evaluations or algorithm.ends_by_itself:
         return algorithm.seconds, algorithm.evaluations
     return min(10.0, round(1 + len(shop.jobs) / 25, 1)), None
 

@@ -78,9 +78,18 @@ class Run:
         return self._idle_generations / self.stagnation if self.stagnation else 0.0
 
     @property
+    def is_limited(self) -> bool:
+        """Whether time, evaluations or stagnation will end it."""
+        return (self.time_limit, self.max_evaluations, self.stagnation) != (None, None, None)
+
+    @property
+    def is_stopped(self) -> bool:
+        return self._stop is not None and self._stop(self)
+
+    @property
     def done(self) -> bool:
         return (
-            (self._stop is not None and self._stop(self))
+            self.is_stopped
             or self.evaluations_left <= 0
             or self.seconds_left <= 0
             or (self.stagnation is not None and self._idle_generations >= self.stagnation)

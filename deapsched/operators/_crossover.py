@@ -23,6 +23,13 @@ def cxPositionBased(
     return reorder(ind1, ind2, [i for i in range(len(ind1)) if i not in kept])
 
 
+def cxOnePointOrder(ind1: Genes, ind2: Genes, *, cut: int | None = None) -> tuple[Genes, Genes]:
+    """Keep the genes before a cut; the rest take the order they have in the other parent."""
+    if cut is None:
+        cut = random.randint(1, max(1, len(ind1) - 1))
+    return reorder(ind1, ind2, range(cut, len(ind1)))
+
+
 def cxUniform(
     ind1: Genes, ind2: Genes, indpb: float = 0.5, *, positions: Iterable[int] | None = None
 ) -> tuple[Genes, Genes]:

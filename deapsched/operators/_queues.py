@@ -20,7 +20,29 @@ def cxJobBasedOrder(
     if jobs is None:
         jobs = [job for queue in ind1 for job in queue if random.random() < indpb]
     kept = set(jobs)
-    return _combine(ind1, ind2, kept, kept)
+    for i, (own, other) in enumerate(zip(ind1, ind2)):
+        ind1[i], ind2[i] = _merged(own, other, kept), _merged(other, own, kept)
+    return ind1, ind2
+
+
+def cxSubsequenceExchange(
+    ind1: Genes, ind2: Genes, *, machine: int | None = None, cuts: tuple[int, int] | None = None
+) -> tuple[Genes, Genes]:
+    """Exchange the stretch between two cuts of one machine's queue. Changes both in place.
+
+    Arriving jobs leave their old places, and displaced jobs go where the other parent has them.
+    The machine and the cuts are drawn from `random` unless they are given.
+    """
+    if machine is None:
+        machine = random.randrange(len(ind1))
+    if cuts is None:
+        longest = max(len(ind1[machine]), len(ind2[machine]), 1)
+        first, second = sorted(random.sample(range(longest + 1), 2))
+        cuts = first, second
+    moving = {job for parent in (ind1, ind2) for job in parent[machine][slice(*cuts)]}
+    for i, (own, other) in enumerate(zip(ind1, ind2)):
+        ind1[i], ind2[i] = _merged(other, own, moving), _merged(own, other, moving)
+    return ind1, ind2
 
 
 def mutMoveJob(individual: Genes, eligible: Sequence[Sequence[int]] | None = None) -> tuple[Genes]:
@@ -30,13 +52,6 @@ def mutMoveJob(individual: Genes, eligible: Sequence[Sequence[int]] | None = Non
     target = individual[random.choice(eligible[job] if eligible else range(len(individual)))]
     target.insert(random.randint(0, len(target)), job)
     return (individual,)
-
-
-def _combine(ind1: Genes, ind2: Genes, kept1: set[Any], kept2: set[Any]) -> tuple[Genes, Genes]:
-    for machine, (first, second) in enumerate(zip(ind1, ind2)):
-        ind1[machine] = _merged(first, second, kept1)
-        ind2[machine] = _merged(second, first, kept2)
-    return ind1, ind2
 
 
 def _merged(own: Sequence[Any], other: Sequence[Any], kept: set[Any]) -> list[Any]:

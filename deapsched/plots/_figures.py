@@ -22,7 +22,7 @@ def new_axes(
     width: float = 6.4, height: float = 4.0, margins: tuple[float, float] | None = None
 ) -> Axes:
     """`margins` are the left and right ones in inches; giving them saves a layout pass."""
-    figure = Figure(figsize=(width, height), layout="none" if margins else "constrained")
+    figure = Figure(figsize=(width, height), layout=None if margins else "constrained")
     FigureCanvasAgg(figure)
     if margins:
         figure.subplots_adjust(

@@ -8,6 +8,7 @@ from typing import Any
 
 from deapsched._errors import unknown
 from deapsched._model.measures import value_of
+from deapsched._model.objectives import meets
 from deapsched._model.plan import Plan, Task
 from deapsched._model.shop import Shop
 from deapsched.algorithms._run import Run, Toolbox
@@ -20,7 +21,8 @@ class Algorithm:
 
     `function(search, **parameters)` does the work. Its keyword arguments are the parameters that
     users may set, and `preset` overrides their defaults. `evaluations` and `seconds` are the
-    budget when the user names none; with neither, a few seconds are chosen by the shop's size.
+    budget when the user names none; with neither, and unless it `ends_by_itself`, a few seconds
+    are chosen by the shop's size.
     """
 
     summary: str
@@ -28,6 +30,7 @@ class Algorithm:
     preset: Mapping[str, Any] = field(default_factory=dict)
     evaluations: int | None = None
     seconds: float | None = None
+    ends_by_itself: bool = False
 
     @property
     def defaults(self) -> dict[str, Any]:
@@ -48,6 +51,8 @@ class Family:
     lower_bound: Callable[[Any, str], float]
     #: Why no plan can exist, where a simple argument shows it.
     obstacle: Callable[[Any], str | None]
+    #: Where the MILP is, as "module:Class", so that python-mip loads only when it is needed.
+    formulation: str | None = None
     generators: Mapping[str, Callable[..., Shop]] = field(default_factory=dict)
 
     def encoding(self, name: str | None) -> type[Encoding]:
@@ -95,6 +100,12 @@ class Search:
     def value(self) -> float:
         """The best value so far; infinite without a plan."""
         return min(self._value, self.run.value)
+
+    def satisfied(self) -> bool:
+        """Whether to stop whatever is left of the budget: at the bound, the target or Ctrl-C."""
+        return self.run.is_stopped or (
+            self.run.target is not None and meets(self.value, self.run.target)
+        )
 
     def best_tasks(self) -> tuple[Task, ...]:
         if self.run.best is not None and self.run.value < self._value:

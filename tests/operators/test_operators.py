@@ -10,15 +10,16 @@ from hypothesis import strategies as st
 from deapsched import Individual
 from deapsched import operators as op
 
-PERMUTATION_CROSSOVERS = [op.cxPositionBased]
+PERMUTATION_CROSSOVERS = [op.cxPositionBased, op.cxOnePointOrder]
 PERMUTATION_MUTATIONS = [op.mutSwap, op.mutShift]
-QUEUE_CROSSOVERS = [op.cxJobBasedOrder]
+QUEUE_CROSSOVERS = [op.cxJobBasedOrder, op.cxSubsequenceExchange]
 
 
 @pytest.mark.parametrize(
     ("crossover", "choice", "children"),
     [
         (op.cxPositionBased, {"positions": [1, 4]}, ("fbdaec", "afbced")),
+        (op.cxOnePointOrder, {"cut": 2}, ("abfdec", "bfacde")),
     ],
 )
 def test_exact_children(crossover, choice, children):
@@ -110,3 +111,16 @@ def test_the_roulette_favours_the_least_even_at_or_below_zero(values):
 def test_elites_come_first():
     chosen = op.selElitist(population(5, 1, 9, 2), 4)
     assert chosen[:2] == [[1], [3]] and len(chosen) == 4
+
+
+def test_subsequence_exchange_swaps_a_stretch_and_rehouses_the_displaced():
+    children = op.cxSubsequenceExchange(
+        [[0, 1, 2], [3, 4]], [[2, 4, 0], [1, 3]], machine=0, cuts=(1, 2)
+    )
+    assert children == ([[0, 4, 2], [1, 3]], [[2, 1, 0], [3, 4]])
+
+
+@pytest.mark.parametrize(("size", "share", "count"), [(10, 0.01, 1), (100, 0.07, 7), (10, 0, 0)])
+def test_sparse_strings_round_their_share_up(size, share, count):
+    genes = op.initSparse(size, 3, share)
+    assert len(genes) == size and size - genes.count(0) == count and max(genes) <= 3

@@ -13,7 +13,7 @@ from deapsched.problems.parallel._subsets import best_partition, can_enumerate
 from deapsched.problems.parallel._tables import staffed, tables_of
 
 
-class _Relaxation:
+class Relaxation:
     """Every job gets its cheapest possible setup, by its quickest worker."""
 
     def __init__(self, shop: Shop) -> None:
@@ -54,7 +54,7 @@ class _Relaxation:
 
 
 def lower_bound(shop: Shop, objective: str) -> float:
-    relaxed = _Relaxation(shop)
+    relaxed = Relaxation(shop)
     tables = relaxed.tables
     if np.isinf(relaxed.earliest).any():
         return math.inf
@@ -76,7 +76,7 @@ def lower_bound(shop: Shop, objective: str) -> float:
 def obstacle(shop: Shop) -> str | None:
     if shop.horizon is None and shop.setup_factor is None:
         return None
-    relaxed = _Relaxation(shop)
+    relaxed = Relaxation(shop)
     for job in np.flatnonzero(np.isinf(relaxed.earliest)):
         machines = [m for m, time in zip(shop.machines, shop.processing[job]) if time < math.inf]
         needs = f"{shop.jobs[job]} needs {' or '.join(machines)}"

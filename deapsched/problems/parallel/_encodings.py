@@ -109,6 +109,29 @@ class Order(_ParallelEncoding):
         return order.tolist(), best.tolist()
 
 
+class _Dispatch(Order):
+    """A job order for one of Joo and Kim's rules, with their one-point crossover."""
+
+    def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
+        return operators.cxOnePointOrder(ind1, ind2)
+
+
+class DispatchByProcessing(_Dispatch):
+    """Each job takes the machine where its setup and processing are shortest."""
+
+    rule = _decoders.LEAST_WORK
+
+
+class DispatchByCompletion(_Dispatch):
+    """Each job takes the machine that ends it first."""
+
+
+class DispatchBySequence(_Dispatch):
+    """Each job takes the first machine that ends it within the horizon, or else ends it first."""
+
+    rule = _decoders.FIRST_FIT
+
+
 class Assignment(_ParallelEncoding):
     """`[order, machines, workers]`. It can express every plan.
 

@@ -1,6 +1,8 @@
-from deapsched.problems._common_algorithms import MEMETIC
+from deapsched.problems._exact.runner import exact_algorithm
 from deapsched.problems._family import Family
-from deapsched.problems.parallel import _bound, _encodings, _rules
+from deapsched.problems.parallel import _algorithms, _bound, _encodings, _generators, _rules
+
+_MILP = "deapsched.problems.parallel._milp:ParallelModel"
 
 FAMILY = Family(
     shop=_rules.ParallelShop,
@@ -8,9 +10,18 @@ FAMILY = Family(
         "assignment": _encodings.Assignment,
         "order": _encodings.Order,
         "sequences": _encodings.Sequences,
+        "dispatch-p": _encodings.DispatchByProcessing,
+        "dispatch-c": _encodings.DispatchByCompletion,
+        "dispatch-s": _encodings.DispatchBySequence,
     },
-    algorithms={"memetic": MEMETIC},
+    algorithms={**_algorithms.ALGORITHMS, "mip": exact_algorithm(_MILP)},
     violations=_rules.violations,
     lower_bound=_bound.lower_bound,
     obstacle=_bound.obstacle,
+    formulation=_MILP,
+    generators={
+        "crew": _generators.crew,
+        "crew-independent": _generators.crew_independent,
+        "availability": _generators.availability,
+    },
 )

@@ -1,0 +1,51 @@
+"""The generational genetic algorithm behind most of the papers' methods."""
+
+import random
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from deap import tools
+
+from deapsched.algorithms._run import Run, Toolbox
+
+
+def eaElitist(
+    population: Iterable[Any],
+    toolbox: Toolbox,
+    run: Run,
+    cxpb: float,
+    mutpb: float,
+    *,
+    elites: int = 2,
+    until: Callable[[Run], bool] | None = None,
+) -> tuple[list[Any], Any]:
+    """DEAP's `eaSimple` with elitism and stop rules; returns the population and the logbook.
+
+    The best `elites` pass on unchanged. It ends when `run` is done or `until(run)` is true. Only
+    children that differ from their parent are evaluated and counted.
+    """
+    current = run.evaluate(toolbox, population)
+    run.record(current)
+    while current and not run.done and not (until and until(run)):
+        kept = tools.selBest(current, min(elites, len(current) - 1))
+        parents = toolbox.select(current, len(current) - len(kept))
+        spent = run.evaluations
+        current = kept + run.evaluate(toolbox, vary(parents, toolbox, cxpb, mutpb))
+        # A population that can no longer change must still use up its budget.
+        run.evaluations = max(run.evaluations, spent + 1)
+        run.record(current)
+    return current, run.logbook
+
+
+def vary(parents: list[Any], toolbox: Toolbox, cxpb: float, mutpb: float) -> list[Any]:
+    """DEAP's `varAnd`, except that a child equal to its parent keeps its fitness."""
+    children = [toolbox.clone(parent) for parent in parents]
+    for i in range(1, len(children), 2):
+        if random.random() < cxpb:
+            children[i - 1], children[i] = toolbox.mate(children[i - 1], children[i])
+    for i, parent in enumerate(parents):
+        if random.random() < mutpb:
+            (children[i],) = toolbox.mutate(children[i])
+        if children[i] != parent:
+            del children[i].fitness.values
+    return children

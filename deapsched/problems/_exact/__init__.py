@@ -1,0 +1,1 @@
+"""What the MILPs of all families share: objectives, and running CBC in a subprocess."""

@@ -1,0 +1,134 @@
+"""The `mip` algorithm. CBC runs in a subprocess, since it ignores Ctrl-C and may crash."""
+
+import math
+import os
+import pickle
+import random
+import subprocess
+import sys
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import IO
+
+from deapsched._model.objectives import meets
+from deapsched._model.plan import Plan
+from deapsched.algorithms import Run, eaMemetic
+from deapsched.problems._bounds import objective_grain, rounded_up
+from deapsched.problems._exact.messages import Answer, Request
+from deapsched.problems._family import Algorithm, Search
+
+# CBC is asked to stop this much early, and is ended this much late.
+_MARGIN, _GRACE = 0.2, 1.0
+_DEFAULT_SECONDS = 60.0
+_START_EVALUATIONS = 200_000
+
+
+def exact_algorithm(formulation: str) -> Algorithm:
+    """The `mip` algorithm for the Formulation at "module:Class"."""
+
+    def mip(search: Search, *, warm_start: bool = True) -> None:
+        _solve(search, formulation, warm_start)
+
+    return Algorithm("Exact MILP, solved by CBC", mip, seconds=_DEFAULT_SECONDS)
+
+
+def _solve(search: Search, formulation: str, warm_start: bool) -> None:
+    run = search.run
+    if run.time_limit is None:  # Evaluations and generations do not limit CBC.
+        run.time_limit = _DEFAULT_SECONDS
+    if warm_start:
+        _find_start(search)
+    if search.satisfied():
+        return
+    step = objective_grain(search.shop, search.objective)
+    incumbent = search.value
+    # Only better plans are of interest. If there is none, the incumbent is optimal.
+    cutoff = (
+        incumbent - (0.999 * step or 1e-7 * abs(incumbent)) if incumbent < math.inf else incumbent
+    )
+    deadline = time.time() + run.seconds_left - _MARGIN
+    request = Request(
+        formulation, search.shop, search.objective, cutoff, deadline, random.randrange(1, 2**31)
+    )
+    answer = _ask(request, search.satisfied)
+    if answer.trouble:
+        warnings.warn(f"CBC gave no answer: {answer.trouble}", stacklevel=2)
+    if answer.tasks:
+        # Decoding again replaces the solver's rounded times with exact ones.
+        toolbox = search.toolbox()
+        if tasks := toolbox.decode(toolbox.encode(Plan(tasks=answer.tasks))).tasks:
+            search.offer(tasks)
+    noise = 1e-6 * max(1.0, abs(answer.bound)) if math.isfinite(answer.bound) else 0.0
+    if answer.finished and meets(search.value, answer.bound + noise):
+        search.lower_bound = search.value
+    else:
+        bound = min(search.value, rounded_up(answer.bound - noise, step))
+        search.lower_bound = max(search.lower_bound, bound)
+    if search.value < math.inf:
+        run.logbook.record(
+            gen=run.generation,
+            evaluations=run.evaluations,
+            seconds=run.seconds,
+            best=search.value,
+            min=search.value,
+            avg=search.value,
+        )
+
+
+def _find_start(search: Search) -> None:
+    run, toolbox = search.run, search.toolbox()
+    quick = Run(
+        time_limit=max(run.seconds_left / 10, 1e-3),
+        evaluations=int(min(_START_EVALUATIONS, run.evaluations_left)),
+        stop=lambda quick: search.satisfied() or meets(quick.value, search.lower_bound),
+    )
+    population, _ = eaMemetic(search.population(toolbox, 0), toolbox, quick)
+    run.evaluations += quick.evaluations
+    run.offer(toolbox, population[0])
+    run.record(population)
+
+
+def _ask(request: Request, cancelled: Callable[[], bool]) -> Answer:
+    command = [sys.executable, "-P", "-m", "deapsched.problems._exact.worker"]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+    with (
+        tempfile.TemporaryFile() as log,
+        ThreadPoolExecutor(1) as background,
+        subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=log,
+            env=environment,
+            start_new_session=True,
+            bufsize=0,
+        ) as process,
+    ):
+        try:
+            reply = background.submit(_exchange, process, request)
+            while not wait([reply], timeout=0.05).done:
+                if cancelled() or time.time() > request.deadline + _MARGIN + _GRACE:
+                    return Answer()
+            return reply.result() or Answer(trouble=_last_words(log, process.wait()))
+        finally:
+            process.kill()
+
+
+def _exchange(process: "subprocess.Popen[bytes]", request: Request) -> Answer | None:
+    assert process.stdin is not None and process.stdout is not None
+    try:
+        unsent = memoryview(pickle.dumps(request))
+        while unsent:
+            unsent = unsent[process.stdin.write(unsent) :]
+        return pickle.loads(process.stdout.read())
+    except (OSError, ValueError, EOFError, pickle.UnpicklingError):
+        return None
+
+
+def _last_words(log: IO[bytes], status: int) -> str:
+    log.seek(0)
+    lines = log.read().decode(errors="replace").strip().splitlines()
+    return f"its process ended with status {status}. {lines[-1] if lines else ''}".strip()

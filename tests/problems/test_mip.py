@@ -1,0 +1,104 @@
+import math
+import os
+import signal
+import subprocess
+
+import mip
+import pytest
+
+import deapsched
+from deapsched.problems._exact import runner
+from tests.support import optimum, sample
+from tests.support.families import REFERENCES
+
+
+@pytest.mark.parametrize("problem", REFERENCES)
+@pytest.mark.parametrize("seeds", [range(15), range(15, 30)], ids=["a", "b"])
+def test_the_bare_model_equals_brute_force(problem, seeds):
+    reference = REFERENCES[problem]
+    for seed in seeds:
+        shop = reference.tiny_shop(seed)
+        for objective in shop.objectives:
+            best = optimum(reference.outcomes(shop), objective)
+            milp = deapsched.Milp(shop, objective=objective)
+            status = milp.model.optimize()
+            if best == math.inf:
+                assert status.name in ("INFEASIBLE", "INT_INFEASIBLE"), seed
+                continue
+            assert status == mip.OptimizationStatus.OPTIMAL, (seed, objective)
+            assert milp.model.objective_value == pytest.approx(best, abs=1e-4), (seed, objective)
+            assert deapsched.check(shop, milp.plan()) == []
+            assert milp.plan().value == pytest.approx(best, abs=1e-4), (seed, objective)
+
+
+@pytest.mark.parametrize("problem", REFERENCES)
+@pytest.mark.parametrize(("seed", "warm"), [(5, False), (6, False), (7, True), (9, True)])
+def test_the_subprocess_proves_the_optimum(problem, seed, warm):
+    shop = REFERENCES[problem].tiny_shop(seed)
+    best = optimum(REFERENCES[problem].outcomes(shop), "makespan")
+    plan = deapsched.solve(shop, algorithm="mip", parameters={"warm_start": warm})
+    assert (plan.status, plan.value) == (
+        ("optimal", pytest.approx(best)) if best < math.inf else ("infeasible", None)
+    )
+
+
+@pytest.mark.parametrize("evaluations", [1, None])
+def test_a_start_is_improved_or_proven(evaluations):
+    plan = deapsched.solve(
+        sample("parallel/crew-4x3x2"), algorithm="mip", evaluations=evaluations, seed=2
+    )
+    assert (plan.status, plan.value, plan.lower_bound) == ("optimal", 9, 9)
+
+
+def test_infeasibility_that_no_bound_shows_is_proven():
+    shop = sample("parallel/crew-4x3x2").replace(horizon=8.5)
+    assert deapsched.solve(shop, algorithm="mip").status == "infeasible"
+
+
+def test_a_time_out_keeps_the_plan_and_a_true_bound():
+    plan = deapsched.solve(sample("parallel/crew"), algorithm="mip", time_limit=2)
+    assert plan.status == "feasible" and 0 < plan.lower_bound <= 283
+
+
+@pytest.fixture
+def children(monkeypatch):
+    started, popen = [], subprocess.Popen
+    monkeypatch.setattr(
+        runner.subprocess, "Popen", lambda *a, **k: started.append(popen(*a, **k)) or started[-1]
+    )
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield started
+    signal.signal(signal.SIGINT, previous)
+
+
+def test_ctrl_c_ends_cbc_and_keeps_the_plan(children):
+    def press(_):
+        if len(children) == 1:
+            children.append(os.kill(os.getpid(), signal.SIGINT))
+
+    with pytest.raises(deapsched.Interrupted) as interruption:
+        deapsched.solve(sample("parallel/crew"), algorithm="mip", time_limit=500, progress=press)
+    assert interruption.value.plan.status == "feasible" and children[0].returncode is not None
+
+
+def test_a_crash_of_cbc_is_reported_and_keeps_the_plan(children):
+    with pytest.warns(UserWarning, match="CBC gave no answer"):
+        plan = deapsched.solve(
+            sample("parallel/crew"),
+            algorithm="mip",
+            time_limit=500,
+            progress=lambda _: children and children[0].kill(),
+        )
+    assert plan.status == "feasible"
+
+
+def test_users_can_constrain_and_write_the_model(tmp_path):
+    milp = deapsched.Milp(sample("parallel/crew-4x3x2"))
+    assert milp.plan().status == "unknown"
+    milp.model += milp.model.var_by_name("placed_0_0") == 1
+    milp.model += milp.model.var_by_name("setup_start_0") >= 20
+    milp.model.write(str(tmp_path / "shop.lp"))
+    milp.model.optimize()
+    (task,) = [task for task in milp.plan().tasks if task.job == "J1"]
+    assert (task.machine, task.setup_start, task.end) == ("M1", 20, 27)
+    assert "placed_0_0" in (tmp_path / "shop.lp").read_text()
