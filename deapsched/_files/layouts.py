@@ -1,6 +1,7 @@
 """The plain-text layouts of the public benchmark sets."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
@@ -94,10 +95,40 @@ def _rabadi(words: _Words) -> Document:
     return {"problem": "parallel", "processing": processing, "setup": setup, "first_setup": first}
 
 
+def _taillard(words: _Words) -> Document:
+    jobs, machines = words.count("jobs", limits.JOBS), words.count("machines", limits.MACHINES)
+    words.numbers("the seed and bounds", 3)
+    processing = words.numbers("the processing times", machines, jobs).T
+    return {"problem": "group_flow", "processing": processing}
+
+
+def _ruiz_sdst(words: _Words) -> Document:
+    jobs, machines = words.count("jobs", limits.JOBS), words.count("machines", limits.MACHINES)
+    processing = words.numbers("the processing times", jobs, machines)
+    setup = words.numbers("the setups", machines, jobs, jobs)
+    return {"problem": "group_flow", "processing": processing, "setup": setup}
+
+
 LAYOUTS: dict[str, Callable[[_Words], Document]] = {
     "vallada": _vallada,
     "rabadi": _rabadi,
+    "taillard": _taillard,
+    "ruiz-sdst": _ruiz_sdst,
 }
+
+
+def _has_first_setups(document: Document) -> bool:
+    return bool(document["setup"].diagonal(axis1=1, axis2=2).any())
+
+
+# Some layouts can hold the same count of numbers. These marks tell them apart, where present.
+_TELLTALES: dict[str, Callable[[str, Document], bool]] = defaultdict(
+    lambda: lambda text, document: True,
+    {
+        "rabadi": lambda text, document: _has_first_setups(document),
+        "ruiz-sdst": lambda text, document: not _has_first_setups(document),
+    },
+)
 
 
 def read(text: str, layout: str | None) -> Document:
@@ -113,6 +144,10 @@ def read(text: str, layout: str | None) -> Document:
             found[name] = document
         except InputError as error:
             failures.append((words.taken, name, error))
+    if len(found) > 1:
+        found = {
+            name: found[name] for name in found if _TELLTALES[name](text, found[name])
+        } or found
     if len(found) == 1:
         return found.popitem()[1]
     if found:

@@ -142,9 +142,11 @@ def fitness(goal: Goal, timetable: Timetable) -> float:
     return penalised(goal, worth, overrun(goal, timetable.machine_end) + timetable.totals[BREACH])
 
 
-def dated_heat(goal: Goal, unit: float) -> tuple[float, float]:
+def heat(goal: Goal, unit: float) -> tuple[float, float]:
     """Hot and cold temperatures for `guide`, where good alternatives differ by about `unit`."""
     weight = float(goal.weight.mean()) or 1.0
+    if goal.code <= SETUP_TIME:
+        return 0.5 * unit, 0.01 * unit
     if goal.code == TARDY_JOBS:
         return 0.3 * weight, 0.005 * weight
     if goal.code == LATENESS:

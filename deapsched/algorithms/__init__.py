@@ -3,5 +3,7 @@
 from deapsched.algorithms._generational import eaElitist
 from deapsched.algorithms._memetic import eaMemetic
 from deapsched.algorithms._run import Run
+from deapsched.algorithms._steady_state import eaSteadyState
+from deapsched.algorithms._swarm import particleSwarm
 
-__all__ = ["Run", "eaElitist", "eaMemetic"]
+__all__ = ["Run", "eaElitist", "eaMemetic", "eaSteadyState", "particleSwarm"]

@@ -30,6 +30,23 @@ def cxOnePointOrder(ind1: Genes, ind2: Genes, *, cut: int | None = None) -> tupl
     return reorder(ind1, ind2, range(cut, len(ind1)))
 
 
+def cxPositionReorder(
+    ind1: Genes, ind2: Genes, indpb: float = 0.5, *, positions: Iterable[int] | None = None
+) -> tuple[Genes, Genes]:
+    """Give the genes at some positions the order they have in the other parent.
+
+    Each position is chosen with probability `indpb`. The PBC of the thesis's chapter 3.
+    """
+    return reorder(ind1, ind2, sorted(_some(len(ind1), indpb) if positions is None else positions))
+
+
+def cxTwoPointReorder(
+    ind1: Genes, ind2: Genes, *, cuts: tuple[int, int] | None = None
+) -> tuple[Genes, Genes]:
+    """Give the genes between two cuts the order they have in the other parent (TPC)."""
+    return reorder(ind1, ind2, range(*(cuts or two_cuts(len(ind1)))))
+
+
 def cxUniform(
     ind1: Genes, ind2: Genes, indpb: float = 0.5, *, positions: Iterable[int] | None = None
 ) -> tuple[Genes, Genes]:
@@ -47,6 +64,14 @@ def reorder(ind1: Genes, ind2: Genes, positions: Sequence[int]) -> tuple[Genes, 
         for i, gene in zip(positions, filter(moving.__contains__, other)):
             child[i] = gene
     return ind1, ind2
+
+
+def two_cuts(size: int) -> tuple[int, int]:
+    """The start and stop of a random slice, which is empty only if `size` is 0."""
+    if not size:
+        return 0, 0
+    first, second = random.sample(range(size + 1), 2)
+    return min(first, second), max(first, second)
 
 
 def _some(size: int, probability: float) -> Iterable[int]:

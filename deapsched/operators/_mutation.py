@@ -10,7 +10,7 @@ from deapsched.operators._crossover import Genes
 
 
 def mutSwap(individual: Genes, *, positions: tuple[int, int] | None = None) -> tuple[Genes]:
-    """Exchange two genes."""
+    """Exchange two genes. The thesis calls it ASO."""
     if len(individual) > 1:
         i, j = positions or two_positions(len(individual))
         individual[i], individual[j] = individual[j], individual[i]
@@ -22,6 +22,23 @@ def mutShift(individual: Genes, *, positions: tuple[int, int] | None = None) -> 
     if len(individual) > 1:
         origin, destination = positions or two_positions(len(individual))
         individual.insert(destination, individual.pop(origin))
+    return (individual,)
+
+
+def mutBlockSwap(individual: Genes, *, blocks: tuple[int, int, int] | None = None) -> tuple[Genes]:
+    """Exchange two blocks of equal length that do not overlap (BSO).
+
+    `blocks` is the start of the first, the start of the second, and their length.
+    """
+    size = len(individual)
+    if size > 1:
+        if blocks is None:
+            length = random.randint(1, size // 2)
+            first, second = sorted(two_positions(size - 2 * length + 2))
+            blocks = first, second + length - 1, length
+        first, second, length = blocks
+        for offset in range(length):
+            mutSwap(individual, positions=(first + offset, second + offset))
     return (individual,)
 
 

@@ -7,7 +7,7 @@ import random
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from deapsched.operators._crossover import Genes
+from deapsched.operators._crossover import Genes, two_cuts
 
 
 def cxJobBasedOrder(
@@ -36,9 +36,7 @@ def cxSubsequenceExchange(
     if machine is None:
         machine = random.randrange(len(ind1))
     if cuts is None:
-        longest = max(len(ind1[machine]), len(ind2[machine]), 1)
-        first, second = sorted(random.sample(range(longest + 1), 2))
-        cuts = first, second
+        cuts = two_cuts(max(len(ind1[machine]), len(ind2[machine])))
     moving = {job for parent in (ind1, ind2) for job in parent[machine][slice(*cuts)]}
     for i, (own, other) in enumerate(zip(ind1, ind2)):
         ind1[i], ind2[i] = _merged(other, own, moving), _merged(own, other, moving)

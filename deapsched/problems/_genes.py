@@ -12,7 +12,7 @@ from deapsched._kernels.arrays import first_stray
 from deapsched._model.objectives import NEED_DUE_DATES
 from deapsched._model.plan import Task
 from deapsched._model.shop import Shop
-from deapsched._model.values import Ints, Names
+from deapsched._model.values import Floats, Ints, Names
 
 _REPEATS_ALLOWED = np.zeros(0, np.int64)
 
@@ -45,6 +45,19 @@ def whole(genes: Any, size: int, limit: int, what: str, *, distinct: bool = Fals
         gene = int(result[stray])
         fault = "a second time" if 0 <= gene < limit else f"outside 0 to {limit - 1}"
         raise invalid(f"{what} holds {shown(gene)} at position {stray}, {fault}")
+    return result
+
+
+def reals(genes: Any, size: int, what: str, low: float = -1e3, up: float = 1e3) -> Floats:
+    """`size` numbers from `low` to `up`."""
+    try:
+        result = np.frombuffer(array("d", genes if type(genes) is list else list(genes)))
+    except (TypeError, OverflowError):
+        raise invalid(f"{what} must be numbers") from None
+    if len(result) != size:
+        raise invalid(f"{what} are {len(result)} genes and must be {size}")
+    if size and not low <= result.min() <= result.max() <= up:
+        raise invalid(f"{what} must lie from {low:g} to {up:g}")
     return result
 
 

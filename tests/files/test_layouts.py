@@ -38,3 +38,23 @@ def test_rabadi(tmp_path):
 def test_damage_is_located(tmp_path, text, format, words):
     with pytest.raises(deapsched.InputError, match=words):
         load(tmp_path, text, format)
+
+
+def test_taillard(tmp_path):
+    shop = load(tmp_path, "3 2 873654221 9 8\n1 2 3\n4 5 6\n")
+    assert (shop["problem"], shop["processing"]) == ("group_flow", [[1, 4], [2, 5], [3, 6]])
+
+
+def test_ruiz_sdst(tmp_path):
+    shop = load(tmp_path, "2\n1\n5\n6\n0 1\n2 0\n")
+    assert (shop["problem"], shop["processing"], shop["setup"]) == (
+        "group_flow",
+        [[5], [6]],
+        [[[0, 1], [2, 0]]],
+    )
+
+
+def test_square_files_are_told_apart_by_their_diagonal(tmp_path):
+    assert load(tmp_path, "1 1 5 2")["problem"] == "parallel"
+    assert load(tmp_path, "1 1 5 0")["problem"] == "group_flow"
+    assert load(tmp_path, "1 1 5 0", "rabadi")["problem"] == "parallel"

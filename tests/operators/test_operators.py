@@ -10,8 +10,13 @@ from hypothesis import strategies as st
 from deapsched import Individual
 from deapsched import operators as op
 
-PERMUTATION_CROSSOVERS = [op.cxPositionBased, op.cxOnePointOrder]
-PERMUTATION_MUTATIONS = [op.mutSwap, op.mutShift]
+PERMUTATION_CROSSOVERS = [
+    op.cxPositionBased,
+    op.cxOnePointOrder,
+    op.cxPositionReorder,
+    op.cxTwoPointReorder,
+]
+PERMUTATION_MUTATIONS = [op.mutSwap, op.mutShift, op.mutBlockSwap]
 QUEUE_CROSSOVERS = [op.cxJobBasedOrder, op.cxSubsequenceExchange]
 
 
@@ -20,6 +25,8 @@ QUEUE_CROSSOVERS = [op.cxJobBasedOrder, op.cxSubsequenceExchange]
     [
         (op.cxPositionBased, {"positions": [1, 4]}, ("fbdaec", "afbced")),
         (op.cxOnePointOrder, {"cut": 2}, ("abfdec", "bfacde")),
+        (op.cxPositionReorder, {"positions": [0, 3, 5]}, ("fbcdea", "afdbec")),
+        (op.cxTwoPointReorder, {"cuts": (2, 5)}, ("abdecf", "bfadec")),
     ],
 )
 def test_exact_children(crossover, choice, children):
@@ -33,6 +40,7 @@ def test_exact_children(crossover, choice, children):
         (op.mutSwap, {"positions": (1, 4)}, "aecdbf"),
         (op.mutShift, {"positions": (1, 4)}, "acdebf"),
         (op.mutShift, {"positions": (4, 0)}, "eabcdf"),
+        (op.mutBlockSwap, {"blocks": (0, 3, 2)}, "decabf"),
     ],
 )
 def test_exact_mutants(mutation, choice, child):
@@ -124,3 +132,17 @@ def test_subsequence_exchange_swaps_a_stretch_and_rehouses_the_displaced():
 def test_sparse_strings_round_their_share_up(size, share, count):
     genes = op.initSparse(size, 3, share)
     assert len(genes) == size and size - genes.count(0) == count and max(genes) <= 3
+
+
+def test_duplicate_control_mutates_only_the_surplus():
+    copies = [[1, 2], [3, 4], [1, 2], [1, 2], [1, 2]]
+    assert op.mutDuplicates(copies, op.mutSwap, 2) == [[1, 2], [3, 4], [1, 2], [2, 1], [2, 1]]
+
+
+def test_group_search_keeps_only_swaps_that_gain():
+    def disorder(chromosome):
+        return (sum(abs(group - slot) for slot, group in enumerate(chromosome[-2])),)
+
+    assert op.mutGroupSearch([[9, 8], [2, 0, 3, 1], [5, 4]], disorder, iterations=60) == (
+        [[9, 8], [0, 1, 2, 3], [5, 4]],
+    )

@@ -1,8 +1,8 @@
 """What the tests that run on every family need to know about each."""
 
 from deapsched.problems._registry import family_named
-from tests.support import parallel
+from tests.support import group_flow, parallel
 
-REFERENCES = {"parallel": parallel}
-SAMPLES = {"parallel": "parallel/crew"}
+REFERENCES = {"parallel": parallel, "group_flow": group_flow}
+SAMPLES = {"parallel": "parallel/crew", "group_flow": "group_flow/line"}
 ENCODINGS = [(name, encoding) for name in REFERENCES for encoding in family_named(name).encodings]

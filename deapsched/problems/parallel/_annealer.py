@@ -109,7 +109,7 @@ class Annealer:
             return hot, hot / 6
         if self.goal.code <= scoring.SETUP_TIME:
             return (0.3 if self.handover else 0.8) * unit, 0.03 * unit
-        return scoring.dated_heat(self.goal, unit)
+        return scoring.heat(self.goal, unit)
 
     def _patience(self, origin: Timetable) -> Floats:
         """The least patience that makes the queues repeat the timetable's order of setups."""

@@ -1,0 +1,57 @@
+"""Particle swarm optimisation on random keys."""
+
+import random
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from deap import tools
+
+from deapsched.algorithms._run import Run, Toolbox
+
+
+def particleSwarm(
+    swarm: Iterable[Any],
+    toolbox: Toolbox,
+    run: Run,
+    *,
+    inertia: float = 0.7,
+    cognitive: float = 1.5,
+    social: float = 1.5,
+    enhancements: int = 0,
+) -> tuple[list[Any], Any]:
+    """Fly individuals of numbers from 0 to 1; return each one's best position and the logbook.
+
+    After each flight, the leader tries `enhancements` mutations and keeps those that do no harm.
+    """
+    bests = run.evaluate(toolbox, swarm)
+    run.record(bests)
+    noise = np.random.RandomState(random.getrandbits(32))
+    positions = np.array(bests, float)
+    speeds = np.zeros_like(positions)
+    while bests and not run.done:
+        (leader,) = tools.selBest(bests, 1)
+        own_pull, leader_pull = noise.uniform(size=(2, *positions.shape))
+        speeds *= inertia
+        speeds += cognitive * own_pull * (np.array(bests) - positions) + social * leader_pull * (
+            np.array(leader) - positions
+        )
+        speeds = speeds.clip(-0.25, 0.25)
+        positions = (positions + speeds).clip(0, 1)
+        particles = [toolbox.clone(leader) for _ in bests]
+        for particle, position in zip(particles, positions.tolist()):
+            particle[:] = position
+            del particle.fitness.values
+        for i, particle in enumerate(run.evaluate(toolbox, particles)):
+            bests[i] = max(particle, bests[i], key=_fitness)
+        first = max(range(len(bests)), key=lambda i: bests[i].fitness)
+        for _ in range(enhancements):
+            (trial,) = toolbox.mutate(toolbox.clone(bests[first]))
+            del trial.fitness.values
+            bests[first] = max([*run.evaluate(toolbox, [trial]), bests[first]], key=_fitness)
+        run.record(bests)
+    return bests, run.logbook
+
+
+def _fitness(individual: Any) -> Any:
+    return individual.fitness

@@ -1,0 +1,61 @@
+"""Giving each machine a qualified worker of its own."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from deapsched._errors import InputError
+from deapsched._model.shop import Shop, table_or
+from deapsched._model.values import Floats, Ints
+
+
+def factors(shop: Shop) -> Floats:
+    """`[machine, worker]`; infinite where the worker is not qualified."""
+    return table_or(shop.setup_factor, 1, len(shop.workers), len(shop.machines)).T.copy()
+
+
+def cheapest_crew(cost: Floats) -> Ints:
+    """All workers: first the one for each machine, at the least total `cost`; then the spares."""
+    if not cost.size:
+        return np.zeros(0, np.int64)
+    from scipy.optimize import linear_sum_assignment
+
+    placed = linear_sum_assignment(cost)[1]
+    return np.concatenate([placed, np.setdiff1d(np.arange(cost.shape[1]), placed)]).astype(np.int64)
+
+
+def nearest_crew(factor: Floats, wanted: Mapping[int, int]) -> Ints:
+    """A qualified crew in which as many machines as possible have their `wanted` worker."""
+    cost = np.where(np.isinf(factor), np.inf, 1.0)
+    for machine, worker in wanted.items():
+        cost[machine, worker] -= 1
+    return cheapest_crew(cost)
+
+
+def require_full_crew(shop: Shop) -> None:
+    machines, workers = len(shop.machines), len(shop.workers)
+    if 0 < workers < machines:
+        raise InputError(
+            f"there are {workers} workers for {machines} machines, and in a group_flow shop each "
+            "machine keeps a worker of its own. Add workers, or remove the field."
+        )
+    qualified = np.isfinite(factors(shop))
+    if qualified.all():
+        return
+    # With free pairs for the qualified, the cheapest crew holds a largest matching.
+    worker_of = cheapest_crew(1.0 - qualified)[:machines]
+    matched = qualified[np.arange(machines), worker_of]
+    if matched.all():
+        return
+    short = np.arange(machines) == matched.argmin()
+    for _ in range(machines):  # Add the machines that compete for the same workers.
+        able = qualified[short].any(axis=0)
+        short |= matched & able[worker_of]
+    names = ", ".join(np.array(shop.machines)[short])
+    people = ", ".join(np.array(shop.workers)[able])
+    cause = (
+        f"{names} need a worker each, but between them have only {people}"
+        if people
+        else f"nobody is qualified for {names}"
+    )
+    raise InputError(f"{cause}. Give another worker a setup_factor there.")

@@ -1,0 +1,212 @@
+"""The ways to write a group flow shop's plan as an individual. Everything counts from 0."""
+
+import random
+from abc import abstractmethod
+from collections.abc import Sequence
+from functools import cached_property, partial
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from deapsched import operators as op
+from deapsched._kernels.scoring import Timetable
+from deapsched._model.plan import Task
+from deapsched._model.shop import Shop
+from deapsched._model.values import Ints, Names
+from deapsched.algorithms._walk import Leg, Pace
+from deapsched.problems import _genes
+from deapsched.problems._encoding import Encoding, Genes
+from deapsched.problems.group_flow._annealer import Annealer
+from deapsched.problems.group_flow._crew import cheapest_crew, nearest_crew
+from deapsched.problems.group_flow._decoder import decode
+from deapsched.problems.group_flow._greedy import State
+from deapsched.problems.group_flow._tables import latest_end, members_of, tables_of
+
+_CROSSOVER = partial(op.applyOne, operators=[op.cxPositionReorder, op.cxTwoPointReorder])
+
+
+class _GroupEncoding(Encoding):
+    def __init__(self, shop: Shop, objectives: Names) -> None:
+        super().__init__(shop, objectives)
+        self.tables = tables_of(shop)
+        self.members = members_of(self.tables)
+        self._all_qualified = bool(np.isfinite(self.tables.factor).all())
+
+    @abstractmethod
+    def state_of(self, individual: Any) -> State:
+        """The validated job sequence and crew."""
+
+    @abstractmethod
+    def genes_from(self, state: State) -> Genes: ...
+
+    @cached_property
+    def annealer(self) -> Annealer:
+        return Annealer(self.shop, self.tables, self.goals[0])
+
+    @cached_property
+    def usual_crew(self) -> Ints:
+        """The crew with the least setup time on average."""
+        weight = self.tables.setup.mean(axis=(0, 1)) + 1e-9
+        return cheapest_crew(self.tables.factor * weight[:, None])
+
+    def latest_end(self) -> float:
+        return latest_end(self.tables)
+
+    def task_count(self) -> int:
+        return self.job_count * self.machine_count
+
+    def pace(self) -> Pace:
+        return self.annealer.pace()
+
+    def grouped(self, order: Sequence[int] | Ints) -> Ints:
+        """The jobs with each group drawn together where its first job stands."""
+        jobs = np.array(order, np.int64)
+        if len(self.members) == self.job_count:
+            return jobs
+        groups = self.tables.group[jobs]
+        return jobs[np.argsort(np.unique(groups, return_index=True)[1][groups], kind="stable")]
+
+    def qualified(self, crew: Ints) -> Ints:
+        """The crew, changed as little as it must be for every machine's worker to be qualified."""
+        factor, placed = self.tables.factor, crew[: self.machine_count]
+        if self._all_qualified or np.isfinite(factor[range(len(placed)), placed]).all():
+            return crew
+        return nearest_crew(factor, dict(enumerate(placed.tolist())))
+
+    def neh(self, noise: float = 0.0) -> Genes:
+        """Insert the groups, and then their jobs, by falling total processing time."""
+        work = self.tables.processing.sum(axis=1)
+        if noise:
+            work *= [random.uniform(1 - noise, 1 + noise) for _ in work]
+        group = self.tables.group
+        order = np.lexsort((-work, group, -np.bincount(group, work)[group])).astype(np.int64)
+        return self.genes_from(self.annealer.construct(State(order, self.usual_crew)))
+
+    def good_genes(self) -> Genes:
+        if self.annealer.accelerated and self.job_count**2 * self.machine_count < 10**8:
+            return self.neh(noise=0.1)
+        order = _genes.promising_order(self.shop, self.objectives[0])
+        return self.genes_from(State(self.grouped(order), self.usual_crew))
+
+    def simulate(self, individual: Any, timetable: Timetable) -> None:
+        decode(self.tables, *self.state_of(individual), timetable)
+
+    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes]:
+        last, best = self.annealer(self.state_of(individual), leg)
+        return self.genes_from(last), self.genes_from(best)
+
+    def genes_of(self, tasks: Sequence[Task]) -> Genes:
+        machine, worker = _genes.numbering(self.shop.machines), _genes.numbering(self.shop.workers)
+        line = [task for task in tasks if task.machine == tasks[0].machine]
+        order = _genes.job_order(self.shop.jobs, _genes.by_start(line))
+        wanted = {
+            machine[t.machine]: worker[t.worker]
+            for t in tasks
+            if t.machine in machine and t.worker in worker
+        }
+        return self.genes_from(State(self.grouped(order), nearest_crew(self.tables.factor, wanted)))
+
+
+class Partitioned(_GroupEncoding):
+    """A list of jobs for each group, then the order of the groups, then all workers.
+
+    The first workers take the machines in turn. If one is not qualified, the decoder changes as
+    few of them as it must.
+    """
+
+    def random_genes(self) -> Genes:
+        orders = [*self.members, range(len(self.members)), range(len(self.shop.workers))]
+        return [_genes.shuffled(items) for items in orders]
+
+    def state_of(self, individual: Any) -> State:
+        count = len(self.members)
+        parts = _genes.parts(
+            individual, count + 2, "each group's jobs, the group order, the workers"
+        )
+        groups = _genes.permutation(parts[-2], count, "the group order")
+        blocks = [parts[group] for group in groups.tolist()]
+        sequence = _genes.permutation(list(chain(*blocks)), self.job_count, "the set of job lists")
+        if (self.tables.group[sequence] != groups.repeat(list(map(len, blocks)))).any():
+            raise _genes.invalid("a job stands in the list of another group")
+        crew = _genes.permutation(parts[-1], len(self.shop.workers), "the worker order")
+        return State(sequence, self.qualified(crew))
+
+    def genes_from(self, state: State) -> Genes:
+        blocks: dict[int, list[int]] = {}
+        for job, group in zip(state.sequence.tolist(), self.tables.group[state.sequence].tolist()):
+            blocks.setdefault(group, []).append(job)
+        return [*(blocks[group] for group in range(len(blocks))), list(blocks), state.crew.tolist()]
+
+    @cached_property
+    def _changeable(self) -> list[int]:
+        sizes = [*map(len, self.members), len(self.members), len(self.shop.workers)]
+        return [part for part, size in enumerate(sizes) if size > 1] or [0]
+
+    def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
+        return op.cxParts(ind1, ind2, _CROSSOVER, self._changeable, indpb=0.85)
+
+    def mutate(self, individual: Any) -> tuple[Any]:
+        part = random.choice(self._changeable) if random.random() < 0.7 else -2
+        return op.mutParts(individual, random.choice((op.mutSwap, op.mutShift)), [part])
+
+
+class Order(_GroupEncoding):
+    """A permutation of the jobs. A group runs where its first job stands, with the usual crew."""
+
+    def random_genes(self) -> Genes:
+        return _genes.shuffled(self.job_count)
+
+    def state_of(self, individual: Any) -> State:
+        return State(self.grouped(_genes.permutation(individual, self.job_count)), self.usual_crew)
+
+    def genes_from(self, state: State) -> Genes:
+        return state.sequence.tolist()
+
+    def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
+        return op.cxTwoPointReorder(ind1, ind2)
+
+    def mutate(self, individual: Any) -> tuple[Any]:
+        return op.mutShift(individual)
+
+    @cached_property
+    def annealer(self) -> Annealer:
+        """One that cannot change the crew: every other pairing counts as unqualified."""
+        factor = self.tables.factor.copy()
+        if factor.size:
+            factor[np.arange(factor.shape[1]) != self.usual_crew[: len(factor), None]] = np.inf
+        return Annealer(self.shop, self.tables._replace(factor=factor), self.goals[0])
+
+
+class RandomKeys(_GroupEncoding):
+    """A number for each job, group and worker. Sorting by them gives the partitioned lists."""
+
+    @cached_property
+    def size(self) -> int:
+        return self.job_count + len(self.members) + len(self.shop.workers)
+
+    def random_genes(self) -> Genes:
+        return [random.random() for _ in range(self.size)]
+
+    def state_of(self, individual: Any) -> State:
+        keys = _genes.reals(individual, self.size, "the keys")
+        jobs, workers = self.job_count, self.job_count + len(self.members)
+        group = self.tables.group
+        sequence = np.lexsort((keys[:jobs], group, keys[jobs:workers][group])).astype(np.int64)
+        return State(
+            sequence, self.qualified(keys[workers:].argsort(kind="stable").astype(np.int64))
+        )
+
+    def genes_from(self, state: State) -> Genes:
+        groups = np.array(list(dict.fromkeys(self.tables.group[state.sequence].tolist())))
+        orders = state.sequence, groups, state.crew
+        return np.concatenate(
+            [(order.argsort() + 0.5) / max(1, len(order)) for order in orders]
+        ).tolist()
+
+    def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
+        return op.cxUniform(ind1, ind2)
+
+    def mutate(self, individual: Any) -> tuple[Any]:
+        individual[random.randrange(self.size)] = random.random()
+        return (individual,)

@@ -1,0 +1,20 @@
+from deapsched.problems._exact.runner import exact_algorithm
+from deapsched.problems._family import Family
+from deapsched.problems.group_flow import _algorithms, _bound, _encodings, _generators, _rules
+
+_MILP = "deapsched.problems.group_flow._milp:GroupFlowModel"
+
+FAMILY = Family(
+    shop=_rules.GroupFlowShop,
+    encodings={
+        "partitioned": _encodings.Partitioned,
+        "order": _encodings.Order,
+        "keys": _encodings.RandomKeys,
+    },
+    algorithms={**_algorithms.ALGORITHMS, "mip": exact_algorithm(_MILP)},
+    violations=_rules.violations,
+    lower_bound=_bound.lower_bound,
+    obstacle=_bound.obstacle,
+    formulation=_MILP,
+    generators={"group": _generators.group},
+)

@@ -1,0 +1,210 @@
+"""Iterated greedy over groups, jobs and workers, for the makespan without release times."""
+
+import math
+from typing import NamedTuple
+
+from deapsched._kernels.arrays import copy, shift
+from deapsched._kernels.chance import Cooling, Stream, allowance, below, temperature
+from deapsched._kernels.jit import helper, inline, long_kernel
+from deapsched._model.values import Ints
+from deapsched.problems.group_flow._line import (
+    EVALUATIONS,
+    LENGTH,
+    Line,
+    best_position,
+    forget,
+    insert,
+    makespan,
+    remove,
+)
+from deapsched.problems.group_flow._tables import Tables
+
+
+class State(NamedTuple):
+    sequence: Ints
+    crew: Ints
+
+
+@inline
+def block_around(tables: Tables, jobs: Ints, length: int, position: int) -> tuple[int, int]:
+    """The start and stop of the group at a position."""
+    group, start, stop = tables.group[jobs[position]], position, position + 1
+    while start and tables.group[jobs[start - 1]] == group:
+        start -= 1
+    while stop < length and tables.group[jobs[stop]] == group:
+        stop += 1
+    return start, stop
+
+
+@inline
+def swap_workers(tables: Tables, crew: Ints, first: int, second: int) -> bool:
+    """Exchange the worker of machine `first` with another, if both stay qualified."""
+    if tables.factor[first, crew[second]] == math.inf:
+        return False
+    if second < len(tables.factor) and tables.factor[second, crew[first]] == math.inf:
+        return False
+    crew[first], crew[second] = crew[second], crew[first]
+    return True
+
+
+@helper
+def _staff(tables: Tables, line: Line, crew: Ints) -> None:
+    if len(crew):
+        for machine in range(len(line.scale)):
+            line.scale[machine] = tables.factor[machine, crew[machine]]
+    forget(line)
+
+
+@helper
+def _reinsert(
+    tables: Tables, line: Line, pool: Ints, position: int, whole_group: bool, value: float
+) -> float:
+    """Move a job within its group, or its group along the line, to its best place."""
+    length = line.counts[LENGTH]
+    start, stop = block_around(tables, line.jobs, length, position)
+    whole_group = whole_group or stop - start == 1
+    first, last, size = start, stop - 1, 1
+    if whole_group:
+        position, size = start, stop - start
+        first, last = 0, length - size
+    block = pool[:size]
+    remove(line, position, block)
+    target, worth = best_position(
+        tables, line, block, first, last, whole_group, value * (1 + 1e-12)
+    )
+    insert(line, position if target < 0 else target, block)
+    return value if target < 0 else worth
+
+
+@helper
+def _descend(
+    tables: Tables,
+    line: Line,
+    crew: Ints,
+    pool: Ints,
+    turns: Ints,
+    value: float,
+    budget: int,
+    rng: Stream,
+) -> float:
+    """Reinsert every job and group, and exchange workers, until nothing gains."""
+    length, idle, turn = line.counts[LENGTH], 0, 0
+    for i in range(length):
+        other = below(rng, i + 1)
+        turns[i], turns[other] = turns[other], line.jobs[i]
+    while idle < length and line.counts[EVALUATIONS] < budget:
+        before, position = value, 0
+        while line.jobs[position] != turns[turn]:
+            position += 1
+        value = _reinsert(tables, line, pool, position, False, value)
+        start, stop = block_around(tables, line.jobs, length, position)
+        if below(rng, stop - start) == 0:
+            if stop - start > 1:
+                value = _reinsert(tables, line, pool, position, True, value)
+            value = _try_workers(tables, line, crew, value, 0.0, rng)
+        idle = 0 if value < before * (1 - 1e-9) else idle + 1
+        turn = (turn + 1) % length
+    return value
+
+
+@helper
+def _try_workers(
+    tables: Tables, line: Line, crew: Ints, value: float, allowed: float, rng: Stream
+) -> float:
+    if len(crew) < 2:
+        return value
+    machine, other = below(rng, len(line.scale)), below(rng, len(crew))
+    if machine == other or not swap_workers(tables, crew, machine, other):
+        return value
+    _staff(tables, line, crew)
+    worth = makespan(tables, line)
+    if worth <= value + allowed:
+        return worth
+    crew[machine], crew[other] = crew[other], crew[machine]
+    _staff(tables, line, crew)
+    return value
+
+
+@helper
+def insert_groups(tables: Tables, line: Line, waiting: Ints) -> float:
+    """Insert the groups that stand one after another in `waiting`, each at its best place."""
+    start, value = 0, 0.0
+    while start < len(waiting):
+        stop = block_around(tables, waiting, len(waiting), start)[1]
+        block = waiting[start:stop]
+        position, value = best_position(tables, line, block, 0, line.counts[LENGTH], True, math.inf)
+        insert(line, position, block)
+        start = stop
+    return value
+
+
+@inline
+def _ruin(tables: Tables, line: Line, crew: Ints, pool: Ints, rng: Stream) -> int:
+    """Disturb workers and jobs within groups, and take groups out; return how many jobs left."""
+    if below(rng, 3) == 0:
+        _try_workers(tables, line, crew, 0.0, math.inf, rng)
+    taken = 0
+    for _ in range(2 + below(rng, 7)):
+        if line.counts[LENGTH] == 0:
+            break
+        position = below(rng, line.counts[LENGTH])
+        start, stop = block_around(tables, line.jobs, line.counts[LENGTH], position)
+        if stop - start > 1 and below(rng, 2):
+            shift(line.jobs, position, start + below(rng, stop - start))
+            forget(line)
+        else:
+            remove(line, start, pool[taken : taken + stop - start])
+            taken += stop - start
+    return taken
+
+
+@long_kernel
+def iterate(
+    tables: Tables,
+    line: Line,
+    state: State,
+    best: State,
+    crew: Ints,
+    pool: Ints,
+    turns: Ints,
+    cooling: Cooling,
+    rng: Stream,
+) -> None:
+    """Ruin, rebuild and descend from `state`, accepting by the Metropolis rule."""
+    counts = line.counts
+    counts[LENGTH] = len(state.sequence)
+    value = lowest = math.inf
+    while counts[EVALUATIONS] < cooling.moves:
+        copy(state.sequence, line.jobs)
+        copy(state.crew, crew)
+        _staff(tables, line, crew)
+        if value == math.inf:
+            value = lowest = makespan(tables, line)
+        taken = _ruin(tables, line, crew, pool, rng)
+        worth = insert_groups(tables, line, pool[:taken]) if taken else makespan(tables, line)
+        worth = _descend(tables, line, crew, pool, turns, worth, cooling.moves, rng)
+        if worth <= value + allowance(
+            rng, temperature(cooling, min(counts[EVALUATIONS], cooling.moves))
+        ):
+            value = worth
+            copy(line.jobs, state.sequence)
+            copy(crew, state.crew)
+        if worth < lowest:
+            lowest = worth
+            copy(line.jobs, best.sequence)
+            copy(crew, best.crew)
+
+
+@long_kernel
+def construct(tables: Tables, line: Line, state: State, pool: Ints) -> None:
+    """NEH: insert the groups in the order given, then reinsert each job within its group."""
+    _staff(tables, line, state.crew)
+    value = insert_groups(tables, line, state.sequence)
+    for job in state.sequence:
+        position = 0
+        while line.jobs[position] != job:
+            position += 1
+        start, stop = block_around(tables, line.jobs, len(line.jobs), position)
+        if stop - start > 1:
+            value = _reinsert(tables, line, pool, position, False, value)
+    copy(line.jobs, state.sequence)

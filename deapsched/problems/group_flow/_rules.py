@@ -1,0 +1,79 @@
+"""What a group flow shop is, and what makes its plans valid."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+
+import numpy as np
+
+from deapsched._errors import InputError, number, shown
+from deapsched._model.fields import DATE_FIELDS
+from deapsched._model.plan import Task
+from deapsched._model.shop import Shop
+from deapsched.problems._checks import Findings, Inspection, after
+from deapsched.problems.group_flow._crew import require_full_crew
+
+
+class GroupFlowShop(Shop):
+    """A flow line that runs each family in one block, with one setup worker for each machine.
+
+    Without families, setups and workers it is the classic permutation flow shop.
+    """
+
+    problem = "group_flow"
+    extra_fields = DATE_FIELDS | {"setup", "first_setup", "workers", "setup_factor"}
+
+    def _validate(self) -> None:
+        for job, machine in np.argwhere(np.isinf(self.processing)):
+            raise InputError(
+                f"job {shown(self.jobs[job])} has no time on {shown(self.machines[machine])}, but "
+                "in a group_flow shop every job visits every machine. Give a time; 0 is allowed."
+            )
+        require_full_crew(self)
+
+
+def violations(shop: GroupFlowShop, tasks: Sequence[Task]) -> Findings:
+    inspection = Inspection(shop, tasks)
+    missing = [f for m in shop.machines for f in inspection.visits([m], f" on {m}")]
+    yield from missing
+    yield from inspection.times()
+    yield from inspection.queues(within_family=False)
+    yield from _crew(tasks)
+    if not missing:
+        yield from _line(inspection)
+
+
+def _line(inspection: Inspection) -> Findings:
+    shop = inspection.shop
+    queues = [inspection.on_machine[machine] for machine in shop.machines]
+    for upstream, downstream in pairwise(queues):
+        arrival = {task.job: task for task in upstream}
+        for a, b in zip(upstream, downstream):
+            if a.job != b.job:
+                yield f"{b.machine} runs {b.job} where {a.machine} runs {a.job}, out of order."
+                break
+        for task in downstream:
+            source = arrival[task.job]
+            if after(source.end, task.start):
+                yield (
+                    f"{task.job} starts on {task.machine} at {number(task.start)}, before it "
+                    f"leaves {source.machine} at {number(source.end)}."
+                )
+    blocks = Counter(family for family, _ in groupby(queues[0], inspection.family))
+    for family, count in blocks.items():
+        if count > 1:
+            yield f"The family {(shop.families or shop.jobs)[family]} is split into {count} blocks."
+
+
+def _crew(tasks: Sequence[Task]) -> Findings:
+    workers_of, machines_of = defaultdict(set), defaultdict(set)
+    for task in tasks:
+        if task.worker is not None:
+            workers_of[task.machine].add(task.worker)
+            machines_of[task.worker].add(task.machine)
+    for machine, workers in workers_of.items():
+        if len(workers) > 1:
+            yield f"{machine} has the workers {' and '.join(sorted(workers))}, but must keep one."
+    for worker, machines in machines_of.items():
+        if len(machines) > 1:
+            yield f"{worker} works on {' and '.join(sorted(machines))}, but must keep to one."
