@@ -13,10 +13,12 @@ from deapsched._solving.solve import Progress, solve
 from deapsched._solving.toolboxes import make_toolbox, register
 from deapsched._version import __version__
 from deapsched.problems.group_flow import GroupFlowShop
+from deapsched.problems.hybrid_flow import HybridFlowShop
 from deapsched.problems.parallel import ParallelShop
 
 __all__ = [
     "GroupFlowShop",
+    "HybridFlowShop",
     "Individual",
     "InputError",
     "Interrupted",

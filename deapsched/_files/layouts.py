@@ -109,16 +109,37 @@ def _ruiz_sdst(words: _Words) -> Document:
     return {"problem": "group_flow", "processing": processing, "setup": setup}
 
 
+def _hybrid(words: _Words, by_job: bool) -> Document:
+    jobs, stages = words.count("jobs", limits.JOBS), words.count("stages", limits.MACHINES)
+    widths = [words.count("machines at a stage", limits.MACHINES) for _ in range(stages)]
+    times = words.numbers("the processing times", *((jobs, stages) if by_job else (stages, jobs)))
+    limits.require_at_most(sum(widths), limits.MACHINES, "machines")
+    names = [f"S{stage + 1}" for stage in range(stages)]
+    return {
+        "problem": "hybrid_flow",
+        "processing": (times if by_job else times.T).repeat(widths, axis=1),
+        "stages": names,
+        "stage": np.repeat(names, widths).tolist(),
+    }
+
+
 LAYOUTS: dict[str, Callable[[_Words], Document]] = {
     "vallada": _vallada,
     "rabadi": _rabadi,
     "taillard": _taillard,
     "ruiz-sdst": _ruiz_sdst,
+    "naderi-hybrid": lambda words: _hybrid(words, by_job=True),
+    "carlier-neron": lambda words: _hybrid(words, by_job=False),
 }
 
 
 def _has_first_setups(document: Document) -> bool:
     return bool(document["setup"].diagonal(axis1=1, axis2=2).any())
+
+
+def _ends_in_table(text: str, rows: int, columns: int) -> bool:
+    widths = [len(line.split()) for line in text.splitlines() if line.strip()]
+    return widths[-rows:] == [columns] * rows
 
 
 # Some layouts can hold the same count of numbers. These marks tell them apart, where present.
@@ -127,6 +148,12 @@ _TELLTALES: dict[str, Callable[[str, Document], bool]] = defaultdict(
     {
         "rabadi": lambda text, document: _has_first_setups(document),
         "ruiz-sdst": lambda text, document: not _has_first_setups(document),
+        "naderi-hybrid": lambda text, document: _ends_in_table(
+            text, len(document["processing"]), len(document["stages"])
+        ),
+        "carlier-neron": lambda text, document: _ends_in_table(
+            text, len(document["stages"]), len(document["processing"])
+        ),
     },
 )
 

@@ -8,6 +8,7 @@ import numpy as np
 from deap import tools
 
 from deapsched.algorithms._run import Run, Toolbox
+from deapsched.algorithms._single import mutant
 
 
 def particleSwarm(
@@ -46,9 +47,8 @@ def particleSwarm(
             bests[i] = max(particle, bests[i], key=_fitness)
         first = max(range(len(bests)), key=lambda i: bests[i].fitness)
         for _ in range(enhancements):
-            (trial,) = toolbox.mutate(toolbox.clone(bests[first]))
-            del trial.fitness.values
-            bests[first] = max([*run.evaluate(toolbox, [trial]), bests[first]], key=_fitness)
+            trial = mutant(toolbox, run, bests[first], toolbox.mutate)
+            bests[first] = max(trial, bests[first], key=_fitness)
         run.record(bests)
     return bests, run.logbook
 

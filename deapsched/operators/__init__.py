@@ -4,11 +4,12 @@ from deapsched.operators._crossover import (
     cxOnePointOrder,
     cxPositionBased,
     cxPositionReorder,
+    cxSimilarBlock,
     cxTwoPointReorder,
     cxUniform,
 )
 from deapsched.operators._initialisation import initSparse
-from deapsched.operators._mutation import mutBlockSwap, mutShift, mutSwap, mutUniform
+from deapsched.operators._mutation import mutBlockSwap, mutShift, mutSmartShift, mutSwap, mutUniform
 from deapsched.operators._parts import applyAll, applyOne, cxParts, mutParts
 from deapsched.operators._population import mutDuplicates, mutGroupSearch
 from deapsched.operators._queues import cxJobBasedOrder, cxSubsequenceExchange, mutMoveJob
@@ -22,6 +23,7 @@ __all__ = [
     "cxParts",
     "cxPositionBased",
     "cxPositionReorder",
+    "cxSimilarBlock",
     "cxSubsequenceExchange",
     "cxTwoPointReorder",
     "cxUniform",
@@ -32,6 +34,7 @@ __all__ = [
     "mutMoveJob",
     "mutParts",
     "mutShift",
+    "mutSmartShift",
     "mutSwap",
     "mutUniform",
     "selElitist",

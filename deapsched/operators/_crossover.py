@@ -47,6 +47,21 @@ def cxTwoPointReorder(
     return reorder(ind1, ind2, range(*(cuts or two_cuts(len(ind1)))))
 
 
+def cxSimilarBlock(
+    ind1: Genes, ind2: Genes, *, cuts: tuple[int, int] | None = None
+) -> tuple[Genes, Genes]:
+    """Similar-block two-point crossover (Ruiz and Maroto).
+
+    Keeps the genes between two cuts, and runs of two or more on which the parents agree. The
+    others take the order they have in the other parent.
+    """
+    kept = set(range(*(cuts or two_cuts(len(ind1)))))
+    for i in range(len(ind1) - 1):
+        if ind1[i] == ind2[i] and ind1[i + 1] == ind2[i + 1]:
+            kept.update((i, i + 1))
+    return cxPositionBased(ind1, ind2, positions=kept)
+
+
 def cxUniform(
     ind1: Genes, ind2: Genes, indpb: float = 0.5, *, positions: Iterable[int] | None = None
 ) -> tuple[Genes, Genes]:

@@ -5,6 +5,8 @@ unless its keyword argument fixes the choice. A sequence that is too short stays
 """
 
 import random
+from collections.abc import Sequence
+from typing import Any
 
 from deapsched.operators._crossover import Genes
 
@@ -23,6 +25,33 @@ def mutShift(individual: Genes, *, positions: tuple[int, int] | None = None) -> 
         origin, destination = positions or two_positions(len(individual))
         individual.insert(destination, individual.pop(origin))
     return (individual,)
+
+
+def mutSmartShift(
+    individual: Genes, kinds: Any, *, positions: tuple[int, int] | None = None
+) -> tuple[Genes]:
+    """Smart shift insertion: like `mutShift`, but it breaks up no run of genes of one kind.
+
+    The whole run at the first position moves past the whole run at the second. `kinds[gene]` is a
+    gene's kind, as in `shop.family_index`.
+    """
+    if len(individual) > 1:
+        origin, destination = positions or two_positions(len(individual))
+        (start, stop), (low, high) = (_run_at(individual, kinds, i) for i in (origin, destination))
+        if start < low:
+            individual[start:high] = [*individual[stop:high], *individual[start:stop]]
+        elif low < start:
+            individual[low:stop] = [*individual[start:stop], *individual[low:start]]
+    return (individual,)
+
+
+def _run_at(individual: Sequence[Any], kinds: Any, position: int) -> tuple[int, int]:
+    kind, start, stop = kinds[individual[position]], position, position + 1
+    while start and kinds[individual[start - 1]] == kind:
+        start -= 1
+    while stop < len(individual) and kinds[individual[stop]] == kind:
+        stop += 1
+    return start, stop
 
 
 def mutBlockSwap(individual: Genes, *, blocks: tuple[int, int, int] | None = None) -> tuple[Genes]:

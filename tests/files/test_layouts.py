@@ -58,3 +58,18 @@ def test_square_files_are_told_apart_by_their_diagonal(tmp_path):
     assert load(tmp_path, "1 1 5 2")["problem"] == "parallel"
     assert load(tmp_path, "1 1 5 0")["problem"] == "group_flow"
     assert load(tmp_path, "1 1 5 0", "rabadi")["problem"] == "parallel"
+
+
+def test_hybrid_layouts_are_told_apart_by_their_lines(tmp_path):
+    by_job, by_stage = "3\n2\n2 1\n1 4\n2 5\n3 6\n", "3 2\n2 1\n1 2 3\n4 5 6\n"
+    for text in (by_job, by_stage):
+        shop = load(tmp_path, text)
+        assert shop["processing"] == [[1, 1, 4], [2, 2, 5], [3, 3, 6]]
+        assert shop["stage"] == ["S1", "S1", "S2"]
+
+
+def test_a_square_hybrid_file_is_not_guessed(tmp_path):
+    square = "2 2\n1 1\n1 2\n3 4\n"
+    with pytest.raises(deapsched.InputError, match="Choose one with --format"):
+        load(tmp_path, square)
+    assert load(tmp_path, square, "carlier-neron")["processing"] == [[1, 3], [2, 4]]

@@ -15,6 +15,7 @@ PERMUTATION_CROSSOVERS = [
     op.cxOnePointOrder,
     op.cxPositionReorder,
     op.cxTwoPointReorder,
+    op.cxSimilarBlock,
 ]
 PERMUTATION_MUTATIONS = [op.mutSwap, op.mutShift, op.mutBlockSwap]
 QUEUE_CROSSOVERS = [op.cxJobBasedOrder, op.cxSubsequenceExchange]
@@ -146,3 +147,16 @@ def test_group_search_keeps_only_swaps_that_gain():
     assert op.mutGroupSearch([[9, 8], [2, 0, 3, 1], [5, 4]], disorder, iterations=60) == (
         [[9, 8], [0, 1, 2, 3], [5, 4]],
     )
+
+
+def test_similar_blocks_survive_crossover():
+    children = op.cxSimilarBlock(list("abcdefg"), list("gbcfead"), cuts=(5, 6))
+    assert tuple(map("".join, children)) == ("gbceafd", "dbcefag")
+
+
+@pytest.mark.parametrize(
+    ("positions", "child"),
+    [((1, 3), [2, 3, 4, 0, 1, 5]), ((5, 4), [0, 1, 2, 5, 3, 4]), ((0, 1), [0, 1, 2, 3, 4, 5])],
+)
+def test_smart_shift_moves_whole_runs(positions, child):
+    assert op.mutSmartShift(list(range(6)), "AABCCA", positions=positions) == (child,)

@@ -1,8 +1,12 @@
 """What the tests that run on every family need to know about each."""
 
 from deapsched.problems._registry import family_named
-from tests.support import group_flow, parallel
+from tests.support import group_flow, hybrid_flow, parallel
 
-REFERENCES = {"parallel": parallel, "group_flow": group_flow}
-SAMPLES = {"parallel": "parallel/crew", "group_flow": "group_flow/line"}
+REFERENCES = {"parallel": parallel, "group_flow": group_flow, "hybrid_flow": hybrid_flow}
+SAMPLES = {
+    "parallel": "parallel/crew",
+    "group_flow": "group_flow/line",
+    "hybrid_flow": "hybrid_flow/wafers",
+}
 ENCODINGS = [(name, encoding) for name in REFERENCES for encoding in family_named(name).encodings]

@@ -22,9 +22,10 @@ class Annealer:
 
     def pace(self) -> Pace:
         jobs, machines = self.tables.processing.shape
+        groups = max(int(self.tables.group.max()) + 1, int(np.bincount(self.tables.group).max()))
         if self.accelerated:
             return Pace(
-                walk=15 * jobs**3 * machines + 20_000,
+                walk=15 * groups**2 * jobs * machines + 20_000,
                 leg=3_000_000 // (machines + 5) + 20 * jobs**2,
             )
         return Pace(walk=10 * jobs**3 + 5000, leg=10_000_000 // (jobs * machines + 50) + 1)

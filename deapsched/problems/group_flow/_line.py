@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from deapsched._kernels.arrays import copy
-from deapsched._kernels.jit import helper, inline
+from deapsched._kernels.jit import helper, inline, unsigned
 from deapsched._model.values import Ints
 from deapsched.problems.group_flow._tables import Tables
 
@@ -71,7 +71,7 @@ def _heads_to(tables: Tables, line: Line, count: int) -> None:
 
 @inline
 def _tails_to(tables: Tables, line: Line, count: int) -> None:
-    last = np.uint64(len(line.scale) - 1)
+    last = unsigned(len(line.scale) - 1)
     for k in range(line.counts[TAILS_KNOWN], count):
         position = line.counts[LENGTH] - 1 - k
         job, behind, here = line.jobs[position], line.tails[k], line.tails[k + 1]
@@ -79,7 +79,7 @@ def _tails_to(tables: Tables, line: Line, count: int) -> None:
         if tables.has_setups and k:
             setups = tables.setup[tables.row[job], tables.column[line.jobs[position + 1]]]
             for step in range(len(times)):
-                machine = last - np.uint64(step)
+                machine = last - unsigned(step)
                 rest = (
                     max(rest, behind[machine] + setups[machine] * line.scale[machine])
                     + times[machine]
@@ -87,7 +87,7 @@ def _tails_to(tables: Tables, line: Line, count: int) -> None:
                 here[machine] = rest
         else:
             for step in range(len(times)):
-                machine = last - np.uint64(step)
+                machine = last - unsigned(step)
                 rest = max(rest, behind[machine]) + times[machine]
                 here[machine] = rest
     line.counts[TAILS_KNOWN] = max(line.counts[TAILS_KNOWN], count)
@@ -117,7 +117,7 @@ def remove(line: Line, position: int, block: Ints) -> None:
 def insert(line: Line, position: int, block: Ints) -> None:
     length = line.counts[LENGTH]
     for i in range(length - 1, position - 1, -1):
-        line.jobs[np.uint64(i + len(block))] = line.jobs[np.uint64(i)]
+        line.jobs[unsigned(i + len(block))] = line.jobs[unsigned(i)]
     copy(block, line.jobs[position:])
     line.counts[LENGTH] += len(block)
     line.counts[HEADS_KNOWN] = min(line.counts[HEADS_KNOWN], position)

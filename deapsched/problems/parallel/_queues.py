@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deapsched._kernels.jit import inline
+from deapsched._kernels.jit import inline, unsigned
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.parallel._estimates import Estimates
 
@@ -150,7 +150,7 @@ def cheapest_position(
     row = costs.row[-1]
     best, lowest = 0, np.float32(math.inf)
     for position in range(queues.size[machine]):
-        following = np.uint64(queues.jobs[machine, position])
+        following = unsigned(queues.jobs[machine, position])
         column = costs.column[following]
         added = (
             costs.entering[machine, own_column, row]

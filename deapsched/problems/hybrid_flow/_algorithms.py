@@ -1,0 +1,139 @@
+"""The published algorithms for hybrid flow shops. docs/algorithms.md gives their sources."""
+
+import random
+from typing import Any
+
+from deap import tools
+
+from deapsched import operators as op
+from deapsched._model.individual import Individual
+from deapsched.algorithms import clonalSelection, eaElitist, particleSwarm, simulatedAnnealing
+from deapsched.problems._common_algorithms import MEMETIC
+from deapsched.problems._family import Algorithm, Search
+from deapsched.problems._parameters import Amount, Count, PopulationSize, Probability
+
+
+def _cxSomePositions(ind1: Any, ind2: Any) -> tuple[Any, Any]:
+    """Reorder from two to half of the genes."""
+    count = min(len(ind1), random.randint(2, max(2, len(ind1) // 2)))
+    return op.cxPositionReorder(ind1, ind2, positions=random.sample(range(len(ind1)), count))
+
+
+def deme(
+    search: Search,
+    *,
+    switch: Probability = 0.8,
+    population_size: PopulationSize = 100,
+    cxpb: Probability = 0.5,
+    mutpb: Probability = 0.05,
+    elites: Count = 2,
+) -> None:
+    """SEGA until `switch` of the budget is spent, then a random search with an order per stage."""
+    run, toolbox = search.run, search.toolbox("order")
+    toolbox.register("mate", _cxSomePositions)
+    toolbox.register("mutate", op.mutSwap)
+    toolbox.register("select", op.selRouletteMin)
+    population = search.population(toolbox, population_size)
+    population, _ = eaElitist(
+        population,
+        toolbox,
+        run,
+        cxpb,
+        mutpb,
+        elites=elites,
+        until=lambda run: run.progress >= switch,
+    )
+    if not run.done:
+        (best,) = tools.selBest(population, 1)
+        orders = Individual(list(best) for _ in search.shop.stages or ())
+        simulatedAnnealing(orders, search.toolbox("stage-orders"), run, hot=0, cold=0)
+
+
+def ga_ruiz(
+    search: Search,
+    *,
+    population_size: PopulationSize = 50,
+    cxpb: Probability = 0.5,
+    mutpb: Probability = 0.2,
+    elites: Count = 2,
+) -> None:
+    toolbox = search.toolbox("order")
+    toolbox.register("mate", op.cxSimilarBlock)
+    toolbox.register("mutate", op.mutShift)
+    toolbox.register("select", tools.selTournament, tournsize=2)
+    eaElitist(
+        search.population(toolbox, population_size), toolbox, search.run, cxpb, mutpb, elites=elites
+    )
+
+
+def aie(
+    search: Search, *, population_size: PopulationSize = 10, replaced: Probability = 0.1
+) -> None:
+    toolbox = search.toolbox("order")
+    population = search.population(toolbox, population_size)
+    clonalSelection(
+        population, toolbox, search.run, [tools.mutInversion, op.mutSwap], replaced=replaced
+    )
+
+
+def psos(
+    search: Search,
+    *,
+    population_size: PopulationSize = 30,
+    inertia: Amount = 0.7,
+    cognitive: Amount = 1.5,
+    social: Amount = 1.5,
+) -> None:
+    toolbox = search.toolbox("keys")
+    swarm = search.population(toolbox, population_size)
+    particleSwarm(swarm, toolbox, search.run, inertia=inertia, cognitive=cognitive, social=social)
+
+
+def gak(
+    search: Search,
+    *,
+    population_size: PopulationSize = 100,
+    elite_share: Probability = 0.2,
+    indpb: Probability = 0.3,
+    immigration: Probability = 0.01,
+) -> None:
+    toolbox = search.toolbox("first-stage-keys")
+
+    def immigrate(individual: Any) -> tuple[Any]:
+        individual[:] = toolbox.individual()
+        return (individual,)
+
+    toolbox.register("mate", op.cxUniform, indpb=indpb)
+    toolbox.register("mutate", immigrate)
+    toolbox.register("select", tools.selRandom)
+    population = search.population(toolbox, population_size)
+    eaElitist(
+        population, toolbox, search.run, 1, immigration, elites=round(elite_share * population_size)
+    )
+
+
+def saa(search: Search, *, hot: Amount = 0.05, cold: Amount = 0.0005) -> None:
+    toolbox = search.toolbox("order")
+    toolbox.register("mutate", op.mutSwap)
+    simulatedAnnealing(search.population(toolbox, 1)[0], toolbox, search.run, hot=hot, cold=cold)
+
+
+_BUDGET = 10_000
+ALGORITHMS = {
+    "memetic": MEMETIC,
+    "sega": Algorithm("GA on one job order", deme, {"switch": 1.0}, _BUDGET),
+    **{
+        f"deme{share}": Algorithm(
+            f"sega for {share}% of the budget, then an order per stage",
+            deme,
+            {"switch": share / 100},
+            _BUDGET,
+        )
+        for share in (70, 80, 90)
+    },
+    "ga-ruiz": Algorithm("GA with similar-block crossover", ga_ruiz, evaluations=_BUDGET),
+    "aie": Algorithm("Artificial immune system", aie, evaluations=_BUDGET),
+    "psos": Algorithm("Particle swarm on keys for every stage", psos, evaluations=_BUDGET),
+    "gak": Algorithm("Random-keys GA for the first stage", gak, evaluations=_BUDGET),
+    "saa": Algorithm("Simulated annealing on one job order", saa, evaluations=_BUDGET),
+}

@@ -1,0 +1,244 @@
+"""Annealing over the job order, machines, batches and queue order of a hybrid flow shop."""
+
+import math
+from typing import NamedTuple
+
+from deapsched._kernels import scoring
+from deapsched._kernels.arrays import copy, exchange_blocks, shift
+from deapsched._kernels.chance import Cooling, Stream, allowance, below, temperature, uniform
+from deapsched._kernels.jit import helper, inline, long_kernel
+from deapsched._kernels.scoring import MAKESPAN, Goal, Timetable
+from deapsched._model.values import Ints
+from deapsched.problems.hybrid_flow._batches import Floor, end_of, publish
+from deapsched.problems.hybrid_flow._route_decoder import (
+    BACKWARD,
+    FORWARD,
+    JOB_BY_JOB,
+    Routes,
+    build,
+)
+from deapsched.problems.hybrid_flow._tables import Tables
+
+
+class Habits(NamedTuple):
+    #: The share of moves that treat a job apart from its family.
+    single: float
+    gene_price: float
+
+
+@helper
+def _assign(source: Routes, target: Routes) -> None:
+    copy(source.order, target.order)
+    copy(source.thrift, target.thrift)
+    target.style[0] = source.style[0]
+    for stage in range(len(source.thrift)):
+        copy(source.machine[stage], target.machine[stage])
+        copy(source.batching[stage], target.batching[stage])
+        copy(source.patience[stage], target.patience[stage])
+
+
+@inline
+def position_near_ends(jobs: int, ends: float, rng: Stream) -> int:
+    """A position in the order. The ends decide how soon the line fills and empties."""
+    if uniform(rng) >= ends:
+        return below(rng, jobs)
+    depth = min(jobs - 1, int(allowance(rng, 6.0)))
+    return depth if below(rng, 2) else jobs - 1 - depth
+
+
+@inline
+def _run_around(tables: Tables, order: Ints, position: int) -> tuple[int, int]:
+    family, start, stop = tables.family[order[position]], position, position + 1
+    while start and tables.family[order[start - 1]] == family:
+        start -= 1
+    while stop < len(order) and tables.family[order[stop]] == family:
+        stop += 1
+    return start, stop
+
+
+@inline
+def _reorder(tables: Tables, routes: Routes, habits: Habits, rng: Stream) -> None:
+    order, jobs = routes.order, len(routes.order)
+    origin = position_near_ends(jobs, 0.2, rng)
+    target = below(rng, jobs)
+    if uniform(rng) < 0.3:
+        target = min(jobs - 1, max(0, origin + below(rng, 13) - 6))
+    if below(rng, 2):
+        origin, target = target, origin
+    job = order[origin]
+    if below(rng, 2):
+        for stage in range(len(routes.thrift)):
+            released = below(rng, 3) == 0
+            for other in range(jobs) if tables.has_batches else range(job, job + 1):
+                if tables.family[other] == tables.family[job]:
+                    routes.patience[stage, other] = 0.0
+                    routes.machine[stage, other] *= not released
+    if (
+        tables.has_batches and uniform(rng) < 0.5 * habits.single
+    ):  # Go and travel with another of the family.
+        for step in range(jobs):
+            other = order[(target + step) % jobs]
+            if other != job and tables.family[other] == tables.family[job]:
+                shift(order, origin, (target + step) % jobs)
+                for stage in range(len(routes.thrift)):
+                    routes.machine[stage, job] = routes.machine[stage, other]
+                    routes.patience[stage, job] = routes.patience[stage, other]
+                return
+    start, stop, other_start, other_stop = origin, origin + 1, target, target + 1
+    if tables.has_batches and uniform(rng) > habits.single:
+        start, stop = _run_around(tables, order, origin)
+        other_start, other_stop = _run_around(tables, order, target)
+    if start == other_start:
+        shift(order, origin, target)
+        return
+    left, left_stop = min(start, other_start), min(stop, other_stop)
+    right, right_stop = max(start, other_start), max(stop, other_stop)
+    if uniform(rng) < 0.4:
+        exchange_blocks(order, left, left_stop, right_stop)
+        exchange_blocks(order, left, left + right - left_stop, left + right_stop - left_stop)
+    else:
+        exchange_blocks(order, left, left_stop if start == left else right, right_stop)
+
+
+@inline
+def _reroute(
+    tables: Tables, routes: Routes, placed: Ints, unit: float, habits: Habits, rng: Stream
+) -> None:
+    """Change one choice at one stage, for a job or for its whole family."""
+    stages, jobs = routes.machine.shape
+    stage, job = below(rng, stages), routes.order[position_near_ends(jobs, 0.2, rng)]
+    low, count = tables.first[stage], tables.first[stage + 1] - tables.first[stage]
+    kind = uniform(rng)
+    machine, batching, patience = routes.machine[stage, job], -1, math.nan
+    if kind < 0.55:
+        machine, rival = 1 + below(rng, count), 1 + below(rng, count)
+        if (
+            below(rng, 3)
+            and tables.processing[job, low + rival - 1] < tables.processing[job, low + machine - 1]
+        ):
+            machine = rival
+        if machine == routes.machine[stage, job]:
+            machine = 0
+    elif kind < 0.75 and tables.has_batches:
+        batching = (routes.batching[stage, job] + 1 + (below(rng, 4) == 0)) % 3
+    elif kind < 0.98:
+        patience = (
+            0.0
+            if routes.patience[stage, job] != 0 and below(rng, 2)
+            else allowance(rng, unit) * (4 * uniform(rng) - 2)
+        )
+    else:
+        routes.thrift[stage] = min(
+            100.0, (routes.thrift[stage] + 0.1) * math.exp(uniform(rng) - 0.5)
+        )
+    everyone = tables.has_batches and uniform(rng) > habits.single
+    if kind < 0.55 and uniform(rng) < 0.3:  # Another family makes room, in exchange.
+        offset = below(rng, jobs)
+        for step in range(jobs):
+            rival = (offset + step) % jobs
+            if (
+                placed[stage, rival] == low + machine - 1
+                and tables.family[rival] != tables.family[job]
+            ):
+                for other in range(jobs):
+                    if (
+                        tables.family[other] == tables.family[rival]
+                        and placed[stage, other] == placed[stage, rival]
+                    ):
+                        routes.machine[stage, other] = placed[stage, job] - low + 1
+                break
+    for other in range(0 if everyone else job, jobs if everyone else job + 1):
+        if tables.family[other] == tables.family[job]:
+            if kind < 0.55:
+                routes.machine[stage, other] = machine
+            elif batching >= 0:
+                routes.batching[stage, other] = batching
+            elif not math.isnan(patience):
+                routes.patience[stage, other] = patience
+
+
+@inline
+def _makespan_guide(
+    tables: Tables, floor: Floor, routes: Routes, unit: float
+) -> tuple[float, float]:
+    """The makespan, and a cost that also counts near ends, early completions and busy time."""
+    stages, jobs = floor.batch_of.shape
+    stage = 0 if routes.style[0] == BACKWARD else stages - 1
+    makespan = crowd = ends = busy = 0.0
+    for job in range(jobs):
+        end = end_of(floor, stage, job)
+        makespan, ends = max(makespan, end), ends + end
+    for batch in floor.batches:
+        busy += batch.time if batch.size else 0.0
+    low, high = tables.first[stage], tables.first[stage + 1]
+    for machine in range(low, high):
+        crowd += min(makespan - floor.free[machine], unit)
+    return makespan, makespan - 0.5 * crowd / (high - low) + 0.2 * ends / jobs + 0.5 * busy / len(
+        floor.free
+    )
+
+
+@inline
+def _overrides(routes: Routes) -> int:
+    """The genes that are not 0. Left to drift they would pin the plan down, so each has a price."""
+    count = 0
+    for stage in range(len(routes.thrift)):
+        for job in range(len(routes.order)):
+            count += (
+                (routes.machine[stage, job] != 0)
+                + (routes.batching[stage, job] != 0)
+                + (routes.patience[stage, job] != 0)
+            )
+    return count
+
+
+@long_kernel
+def anneal(
+    tables: Tables,
+    goal: Goal,
+    floor: Floor,
+    timetable: Timetable,
+    state: Routes,
+    best: Routes,
+    trial: Routes,
+    placed: Ints,
+    cooling: Cooling,
+    unit: float,
+    habits: Habits,
+    rng: Stream,
+) -> None:
+    cost = lowest = cutoff = math.inf
+    for move in range(-1, cooling.moves):
+        allowed = allowance(rng, temperature(cooling, move))
+        _assign(state, trial)
+        while move >= 0:
+            if uniform(rng) < 0.6:
+                _reorder(tables, trial, habits, rng)
+            else:
+                _reroute(tables, trial, placed, unit, habits, rng)
+            if tables.has_limits and below(rng, 200) == 0:
+                trial.style[0] = FORWARD if trial.style[0] == JOB_BY_JOB else JOB_BY_JOB
+            if uniform(rng) >= 0.15:
+                break
+        if not build(tables, floor, trial, 25 if move >= 0 else 1_000_000, cutoff + allowed):
+            continue
+        if goal.code == MAKESPAN:
+            worth, guide = _makespan_guide(tables, floor, trial, unit)
+        else:
+            publish(tables, floor, timetable, trial.style[0] == BACKWARD)
+            worth, ends = scoring.fitness(goal, timetable), timetable.machine_end
+            guide = scoring.guide(goal, timetable.completion, ends, 0.0) + 10 * scoring.overrun(
+                goal, ends
+            )
+        guide += habits.gene_price * _overrides(trial)
+        if worth < lowest:
+            lowest = worth
+            _assign(trial, best)
+        if guide <= cost + allowed:
+            cost = guide
+            _assign(trial, state)
+            for stage in range(len(placed)):
+                for job in range(placed.shape[1]):
+                    placed[stage, job] = floor.batches[floor.batch_of[stage, job]].machine
+            if goal.code == MAKESPAN:
+                cutoff = worth + 0.3 * unit

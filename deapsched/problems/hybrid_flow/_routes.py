@@ -1,0 +1,200 @@
+"""The encoding that `memetic` searches."""
+
+import random
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from deapsched import operators as op
+from deapsched._kernels import scoring
+from deapsched._kernels.chance import cooling_between, stream
+from deapsched._kernels.scoring import Timetable
+from deapsched._model.plan import Task
+from deapsched.algorithms._walk import Leg, Pace
+from deapsched.problems import _genes
+from deapsched.problems._bounds import grain
+from deapsched.problems._encoding import Genes
+from deapsched.problems.hybrid_flow import _route_decoder as decoder
+from deapsched.problems.hybrid_flow._batches import new_floor
+from deapsched.problems.hybrid_flow._encodings import HybridEncoding
+from deapsched.problems.hybrid_flow._identical import BITS, Classic, anneal_order, classic_of
+from deapsched.problems.hybrid_flow._local_search import Habits, anneal
+from deapsched.problems.hybrid_flow._route_decoder import Routes
+
+
+class RouteEncoding(HybridEncoding):
+    """`[order, machines, batching, patience, thrift, style]`. It can express every plan.
+
+    Whatever the genes, the plan keeps the waiting limits. docs/problems.md describes the parts.
+    """
+
+    @cached_property
+    def widest_stage(self) -> int:
+        return int(np.diff(self.tables.first).max())
+
+    @cached_property
+    def reversible(self) -> bool:
+        """Whether the shop looks the same backwards in time."""
+        return not self.tables.has_downtime and not self.tables.release.any()
+
+    @cached_property
+    def quickest(self) -> Any:
+        """`[job, stage]`"""
+        return np.minimum.reduceat(self.tables.processing, self.tables.first[:-1], axis=1)
+
+    @cached_property
+    def unit(self) -> float:
+        return float(self.quickest.mean()) or self.latest_end() / self.task_count()
+
+    @cached_property
+    def uniform(self) -> bool:
+        """Whether it only matters when a machine is free, not which it is."""
+        slowest = np.maximum.reduceat(self.tables.processing, self.tables.first[:-1], axis=1)
+        return (
+            bool((slowest == self.quickest).all())
+            and not self.tables.has_batches
+            and not self.tables.has_downtime
+        )
+
+    @cached_property
+    def classic(self) -> Classic | None:
+        """The shop in whole numbers, if the faster search on the job order applies."""
+        plain = (
+            self.uniform and self.reversible and not self.tables.has_limits and self.quickest.all()
+        )
+        step = grain(self.shop) if plain and self.objectives[0] == "makespan" else 0
+        if not step or self.latest / step > 2 ** (61 - BITS):
+            return None
+        return classic_of(self.quickest, np.diff(self.tables.first), step)
+
+    def _plain(self, order: list[int], thrift: float, style: int) -> Genes:
+        size = self.task_count()
+        return [order, [0] * size, [0] * size, [0.0] * size, [thrift] * self.stage_count, [style]]
+
+    def random_genes(self) -> Genes:
+        return self._plain(_genes.shuffled(self.job_count), 1.0, decoder.FORWARD)
+
+    def good_genes(self) -> Genes:
+        style = decoder.FORWARD
+        if self.reversible and self.objectives[0] == "makespan" and random.random() < 0.5:
+            style = decoder.BACKWARD
+        order = _genes.promising_order(self.shop, self.objectives[0])
+        return self._plain(order, 3.0, style)
+
+    def routes_of(self, individual: Any) -> Routes:
+        layout = "job order, machines, batching, patience, thrift, style"
+        order, machines, batching, patience, thrift, style = _genes.parts(individual, 6, layout)
+        size, shape, most = self.task_count(), (self.stage_count, self.job_count), 50 * self.latest
+        routes = Routes(
+            _genes.permutation(order, self.job_count),
+            _genes.whole(machines, size, self.widest_stage + 1, "the machine string").reshape(
+                shape
+            ),
+            _genes.whole(batching, size, 3, "the batching string").reshape(shape),
+            _genes.reals(patience, size, "the patience genes", -most, most).reshape(shape),
+            _genes.reals(thrift, self.stage_count, "the thrift genes", 0, 100),
+            _genes.whole(style, 1, 3, "the style"),
+        )
+        if routes.style[0] == decoder.BACKWARD and not self.reversible:
+            routes.style[0] = decoder.FORWARD
+        return routes
+
+    def simulate(self, individual: Any, timetable: Timetable) -> None:
+        decoder.decode(self.tables, self.floor, self.routes_of(individual), self.latest, timetable)
+
+    def genes_of(self, tasks: Sequence[Task]) -> Genes:
+        routes = self.routes_of(self._plain(self.orders_of(tasks)[0], 1.0, decoder.FORWARD))
+        routes.patience[:] = np.argsort(self.orders_of(tasks), axis=1)
+        job, machine = _genes.numbering(self.shop.jobs), self.machine_numbers
+        batches = set()
+        for task in _genes.by_start(task for task in tasks if task.machine in machine):
+            number, stage = machine[task.machine]
+            batch = number, round(task.start, 6), self.tables.family[job[task.job]]
+            routes.machine[stage, job[task.job]] = number - self.tables.first[stage] + 1
+            routes.batching[stage, job[task.job]] = (
+                decoder.HOLD if batch in batches else decoder.APART
+            )
+            batches.add(batch)
+        decoder.calibrate(self.tables, self.floor, routes)
+        return _listed(routes)
+
+    def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
+        """Each job's genes at all stages come from one parent."""
+        op.cxParts(ind1, ind2, op.cxTwoPointReorder, [0])
+        jobs = [job for job in range(self.job_count) if random.random() < 0.5]
+        cells = [stage * self.job_count + job for stage in range(self.stage_count) for job in jobs]
+        for part in (1, 2, 3):
+            op.cxUniform(ind1[part], ind2[part], positions=cells)
+        return ind1, ind2
+
+    def mutate(self, individual: Any) -> tuple[Any]:
+        (part,) = random.choices(range(4), (5, 2, self.tables.has_batches, 1))
+        if part == 0:
+            op.mutShift(individual[0])
+        elif part == 3:
+            patience = random.choice((0.0, random.uniform(-2, 2) * self.unit))
+            individual[3][random.randrange(self.task_count())] = patience
+        else:
+            op.mutUniform(individual[part], 0, self.widest_stage if part == 1 else 2)
+        return (individual,)
+
+    def pace(self) -> Pace:
+        if self.classic is not None and self.job_count > 20:
+            return Pace(
+                walk=300 * self.job_count**2 * self.stage_count, leg=10_000_000 // self.task_count()
+            )
+        return Pace(
+            walk=100 * self.job_count**2 * self.stage_count + 5000,
+            leg=2_000_000 // (self.task_count() + 10) + 1,
+        )
+
+    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes]:
+        last, goal = self.routes_of(individual), self.goals[0]
+        if self.classic is not None and leg.start < (0.97 if self.job_count > 20 else 0.5):
+            return self._search_order(self.classic, last, leg)
+        floor, timetable = new_floor(self.tables), scoring.new_timetable(self.shop, 0)
+        decoder.decode(self.tables, floor, last, self.latest, timetable)
+        best, trial = (Routes._make(part.copy() for part in last) for _ in range(2))
+        heat = scoring.heat(goal, self.unit)
+        if goal.code == scoring.MAKESPAN:
+            hot = (0.05 if self.uniform else 0.4) * self.unit
+            heat = hot, hot / 10
+        cooling = cooling_between(leg.evaluations, *heat, leg.start, leg.stop)
+        # While it is hot, large shops move whole families, or they would only scatter.
+        single = 0.33 if self.job_count <= 20 else max(0.01, leg.start - 0.5)
+        habits = Habits(single, gene_price=cooling.first * (1 if self.job_count > 20 else 0.3))
+        anneal(
+            self.tables,
+            goal,
+            floor,
+            timetable,
+            last,
+            best,
+            trial,
+            last.machine.copy(),
+            cooling,
+            self.unit,
+            habits,
+            stream(leg.seed),
+        )
+        return _listed(last), _listed(best)
+
+    def _search_order(self, classic: Classic, origin: Routes, leg: Leg) -> tuple[Genes, Genes]:
+        order, style = origin.order, origin.style
+        best, best_style = order.copy(), style.copy()
+        cooling = cooling_between(
+            leg.evaluations, 0.028 * self.unit, 0.005 * self.unit, leg.start, leg.stop
+        )
+        space = np.zeros((6, self.job_count), np.int64)
+        anneal_order(
+            classic, order, style, best, best_style, space, cooling, self.unit, stream(leg.seed)
+        )
+        return self._plain(order.tolist(), 1.0, int(style[0])), self._plain(
+            best.tolist(), 1.0, int(best_style[0])
+        )
+
+
+def _listed(routes: Routes) -> Genes:
+    return [part.ravel().tolist() for part in routes]
