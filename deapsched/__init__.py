@@ -15,6 +15,7 @@ from deapsched._version import __version__
 from deapsched.problems.group_flow import GroupFlowShop
 from deapsched.problems.hybrid_flow import HybridFlowShop
 from deapsched.problems.parallel import ParallelShop
+from deapsched.problems.splitting import SplittingShop
 
 __all__ = [
     "GroupFlowShop",
@@ -27,6 +28,7 @@ __all__ = [
     "Plan",
     "Progress",
     "Shop",
+    "SplittingShop",
     "Task",
     "__version__",
     "check",

@@ -25,6 +25,7 @@ class Shop:
     #: The fields that the family takes beyond the common ones, and the objectives it offers.
     extra_fields: ClassVar[frozenset[str]] = frozenset()
     objectives: ClassVar[Names] = tuple(objectives.OBJECTIVES)
+    splits_jobs: ClassVar[bool] = False
 
     name: str
     objective: str

@@ -83,7 +83,7 @@ def solve(
         target=target,
         stop=should_stop,
     )
-    search = Search(shop, goal, run, toolbox)
+    search = Search(shop, goal, run, toolbox, lambda tasks: not check(shop, Plan(tasks=tasks)))
     with (
         seeded(int(seed)),
         deferred_interrupt(lambda: search.value < math.inf or run.evaluations > 0) as pressed,

@@ -12,7 +12,13 @@ from deapsched.operators._initialisation import initSparse
 from deapsched.operators._mutation import mutBlockSwap, mutShift, mutSmartShift, mutSwap, mutUniform
 from deapsched.operators._parts import applyAll, applyOne, cxParts, mutParts
 from deapsched.operators._population import mutDuplicates, mutGroupSearch
-from deapsched.operators._queues import cxJobBasedOrder, cxSubsequenceExchange, mutMoveJob
+from deapsched.operators._queues import (
+    cxJobBasedOrder,
+    cxSubsequenceExchange,
+    mutMergeLots,
+    mutMoveJob,
+    mutSplitLot,
+)
 from deapsched.operators._selection import selElitist, selRouletteMin
 
 __all__ = [
@@ -31,10 +37,12 @@ __all__ = [
     "mutBlockSwap",
     "mutDuplicates",
     "mutGroupSearch",
+    "mutMergeLots",
     "mutMoveJob",
     "mutParts",
     "mutShift",
     "mutSmartShift",
+    "mutSplitLot",
     "mutSwap",
     "mutUniform",
     "selElitist",

@@ -1,9 +1,10 @@
-"""Operators on queues: a list for each machine, which together hold every job once.
+"""Operators on queues: a list of jobs for each machine. A job in several lists is split into lots.
 
 A crossover puts a job only on a machine where a parent had it, so eligibility is kept.
 """
 
 import random
+from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -44,11 +45,37 @@ def cxSubsequenceExchange(
 
 
 def mutMoveJob(individual: Genes, eligible: Sequence[Sequence[int]] | None = None) -> tuple[Genes]:
-    """Move a job, in place, to a random position on one of its machines, `eligible[job]`."""
-    (queue,) = random.choices(individual, [len(queue) for queue in individual])
+    """Move a job or lot, in place, to a random position on one of its machines, `eligible[job]`.
+
+    A lot that meets another of its job merges with it.
+    """
+    queue = _busy_queue(individual)
     job = queue.pop(random.randrange(len(queue)))
+    return _add(individual, job, eligible)
+
+
+def mutSplitLot(individual: Genes, eligible: Sequence[Sequence[int]] | None = None) -> tuple[Genes]:
+    """Give a job, in place, a lot on a random one of its machines, unless it has one there."""
+    return _add(individual, random.choice(_busy_queue(individual)), eligible)
+
+
+def mutMergeLots(individual: Genes) -> tuple[Genes]:
+    """Remove, in place, a random lot of a job that has several."""
+    lots = Counter(job for queue in individual for job in queue)
+    if spare := [(queue, job) for queue in individual for job in queue if lots[job] > 1]:
+        queue, job = random.choice(spare)
+        queue.remove(job)
+    return (individual,)
+
+
+def _busy_queue(individual: Sequence[Any]) -> Any:
+    return random.choices(individual, [len(queue) for queue in individual])[0]
+
+
+def _add(individual: Genes, job: Any, eligible: Sequence[Sequence[int]] | None) -> tuple[Genes]:
     target = individual[random.choice(eligible[job] if eligible else range(len(individual)))]
-    target.insert(random.randint(0, len(target)), job)
+    if job not in target:
+        target.insert(random.randint(0, len(target)), job)
     return (individual,)
 
 

@@ -22,6 +22,8 @@ def grain(shop: Shop) -> float:
 
 def objective_grain(shop: Shop, objective: str) -> float:
     """A step that the optimum is a multiple of, or 0."""
+    if shop.splits_jobs and objective != "total_setup_time":
+        return 0.0
     time = round(1 / step) if (step := grain(shop)) else 0
     dated = math.lcm(time, _denominator(shop.due))
     weight = _denominator(shop.weight)

@@ -79,14 +79,14 @@ class Inspection:
     def family(self, task: Task) -> int:
         return int(self.shop.family_index[self.job[task.job]])
 
-    def times(self, *, lots: bool = False) -> Findings:
+    def times(self) -> Findings:
         """Eligibility, durations, release times and the horizon."""
         shop = self.shop
         for task in self.tasks:
             job, where = self.job[task.job], f"{task.job} on {task.machine}"
             share = 1.0 if task.share is None else task.share
             needed = shop.processing[job, self.machine[task.machine]]
-            if share != 1 and not lots:
+            if share != 1 and not shop.splits_jobs:
                 yield f"{where} has a share, but jobs cannot be split in this shop."
             if needed == math.inf:
                 yield f"{task.machine} cannot run {task.job}."

@@ -79,6 +79,7 @@ class Search:
     run: Run
     #: Makes a toolbox for the named encoding, or for the default one.
     toolbox: Callable[..., Toolbox]
+    is_valid: Callable[[tuple[Task, ...]], bool]
     lower_bound: float = -math.inf
     start: Plan | None = None
     processes: int = 1

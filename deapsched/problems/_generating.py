@@ -1,7 +1,7 @@
 """What the instance generators share."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
 import numpy as np
 
@@ -22,6 +22,14 @@ class Dice(np.random.RandomState):
         """Whole numbers from `low` to `high` inclusive."""
         require_room(*shape)
         return self.randint(low, high + 1, shape, dtype=np.int64)
+
+    def eligibility(self, jobs: int, machines: int, share: float) -> Any:
+        """`[job, machine]`: true with probability `share`, and for each job at least once."""
+        require_room(jobs, machines)
+        allowed = self.uniform(size=(jobs, machines)) < share
+        stranded = np.flatnonzero(~allowed.any(axis=1))
+        allowed[stranded, self.whole(0, machines - 1, len(stranded))] = True
+        return allowed
 
 
 def require_room(*shape: int) -> None:

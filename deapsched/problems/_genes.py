@@ -3,6 +3,7 @@
 import random
 from array import array
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -63,6 +64,41 @@ def reals(genes: Any, size: int, what: str, low: float = -1e3, up: float = 1e3) 
 
 def permutation(genes: Any, size: int, what: str = "the job order") -> Ints:
     return whole(genes, size, size, what, distinct=True)
+
+
+def queued(individual: Any, shop: Shop, *, once: bool = False) -> tuple[Ints, Ints, Ints]:
+    """A list of jobs for each machine, as jobs in a row, their machines, and the sizes."""
+    count, machine_count = shop.processing.shape
+    queues = parts(individual, machine_count, "one for each machine")
+    genes = list(chain(*queues))
+    jobs = whole(genes, count if once else len(genes), count, "the set of lists", distinct=once)
+    sizes = np.array([len(queue) for queue in queues], np.int64)
+    machines = np.arange(machine_count).repeat(sizes)
+    for stray in np.flatnonzero(np.isinf(shop.processing[jobs, machines])):
+        raise invalid(f"machine {machines[stray]} cannot run job {jobs[stray]}")
+    return jobs, machines, sizes
+
+
+def padded(jobs: Ints, sizes: Ints, width: int) -> Ints:
+    """`[machine, position]` from the jobs in a row."""
+    table = np.zeros((len(sizes), width), np.int64)
+    table[np.arange(width) < sizes[:, None]] = jobs
+    return table
+
+
+def unpadded(table: Ints, sizes: Ints) -> list[list[int]]:
+    return [row[:size].tolist() for row, size in zip(table, sizes)]
+
+
+def eligible_machines(shop: Shop) -> list[list[int]]:
+    return [np.flatnonzero(row).tolist() for row in np.isfinite(shop.processing)]
+
+
+def random_queues(eligible: Sequence[Sequence[int]], machines: int) -> list[list[int]]:
+    queues: list[list[int]] = [[] for _ in range(machines)]
+    for job in shuffled(len(eligible)):
+        queues[random.choice(eligible[job])].append(job)
+    return queues
 
 
 def shuffled(items: int | Iterable[int]) -> list[int]:

@@ -8,7 +8,7 @@ from deapsched._errors import InputError, shown, unknown
 from deapsched._model.shop import Shop
 from deapsched.problems._family import Family
 
-_BUILT_IN = ("parallel", "group_flow", "hybrid_flow")
+_BUILT_IN = ("parallel", "group_flow", "hybrid_flow", "splitting")
 
 
 @cache

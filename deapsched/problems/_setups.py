@@ -50,3 +50,14 @@ def cheapest_changeover(shop: Shop, setups: Setups) -> Floats:
 def first_setups(setups: Setups) -> Floats:
     """`[job, machine]`: the setup when the job is the machine's first."""
     return setups.times[:, -1, setups.column].T
+
+
+def opening_credit(shop: Shop, first: Floats, later: Floats) -> tuple[Floats, Floats]:
+    """Charge every job a changeover, and credit each machine the most that a first setup saves.
+
+    Returns the `[job, machine]` charges, infinite where it cannot run, and the `[machine]` credits.
+    """
+    charge = np.where(np.isinf(shop.processing), np.inf, np.where(np.isinf(later), first, later))
+    possible = np.isfinite(charge) & np.isfinite(first)
+    saving = np.subtract(charge, first, out=np.zeros(charge.shape), where=possible)
+    return charge, saving.max(axis=0, initial=0)

@@ -160,3 +160,10 @@ def test_similar_blocks_survive_crossover():
 )
 def test_smart_shift_moves_whole_runs(positions, child):
     assert op.mutSmartShift(list(range(6)), "AABCCA", positions=positions) == (child,)
+
+
+def test_lots_split_and_merge():
+    assert op.mutSplitLot([[0], []], eligible=[[1]]) == ([[0], [0]],)
+    assert op.mutMoveJob([[0], [0]], eligible=[[1]])[0] in ([[], [0]], [[0], [0]])
+    assert op.mutMergeLots([[0, 1], [0]])[0] in ([[1], [0]], [[0, 1], []])
+    assert op.mutMergeLots([[0], [1]]) == ([[0], [1]],)

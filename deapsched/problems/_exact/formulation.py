@@ -65,6 +65,9 @@ class Formulation(ABC):
     def binary(self, kind: str, *indices: object) -> Expression:
         return self._add(kind, indices, var_type=mip.BINARY)
 
+    def whole(self, kind: str, *indices: object, up: int) -> Expression:
+        return self._add(kind, indices, var_type=mip.INTEGER, ub=up)
+
     def require(self, constraint: Expression) -> None:
         if not any(constraint.expr.values()):  # CBC drops an empty row even if it cannot hold.
             constraint = constraint.copy()

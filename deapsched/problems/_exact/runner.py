@@ -13,7 +13,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import IO
 
-from deapsched._model.objectives import meets
+from deapsched._model.measures import value_of
+from deapsched._model.objectives import TOLERANCE, meets
 from deapsched._model.plan import Plan
 from deapsched.algorithms import Run, eaMemetic
 from deapsched.problems._bounds import objective_grain, rounded_up
@@ -45,10 +46,10 @@ def _solve(search: Search, formulation: str, warm_start: bool) -> None:
         return
     step = objective_grain(search.shop, search.objective)
     incumbent = search.value
-    # Only better plans are of interest. If there is none, the incumbent is optimal.
-    cutoff = (
-        incumbent - (0.999 * step or 1e-7 * abs(incumbent)) if incumbent < math.inf else incumbent
-    )
+    # Only better plans are of interest; if there is none, the incumbent is optimal. Without a
+    # known step, "better" means by the tolerance of the plan check.
+    margin = step / 2 or TOLERANCE * max(1.0, abs(incumbent))
+    cutoff = incumbent - margin if incumbent < math.inf else math.inf
     deadline = time.time() + run.seconds_left - _MARGIN
     request = Request(
         formulation, search.shop, search.objective, cutoff, deadline, random.randrange(1, 2**31)
@@ -61,6 +62,12 @@ def _solve(search: Search, formulation: str, warm_start: bool) -> None:
         toolbox = search.toolbox()
         if tasks := toolbox.decode(toolbox.encode(Plan(tasks=answer.tasks))).tasks:
             search.offer(tasks)
+        # A decoder may simplify too much, as when it drops lots. Then the solver's times stand.
+        own_value = value_of(search.shop, answer.tasks, search.objective)
+        if own_value < search.value - 1e-6 * abs(own_value) - 1e-6 and search.is_valid(
+            answer.tasks
+        ):
+            search.offer(answer.tasks)
     noise = 1e-6 * max(1.0, abs(answer.bound)) if math.isfinite(answer.bound) else 0.0
     if answer.finished and meets(search.value, answer.bound + noise):
         search.lower_bound = search.value

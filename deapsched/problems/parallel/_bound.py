@@ -8,7 +8,7 @@ from deapsched._model.shop import Shop
 from deapsched._model.values import Floats
 from deapsched.problems import _bounds
 from deapsched.problems._loads import weighted_load
-from deapsched.problems._setups import Setups, cheapest_changeover, first_setups
+from deapsched.problems._setups import Setups, cheapest_changeover, first_setups, opening_credit
 from deapsched.problems.parallel._subsets import best_partition, can_enumerate
 from deapsched.problems.parallel._tables import staffed, tables_of
 
@@ -33,7 +33,9 @@ class Relaxation:
 
     def makespan(self) -> float:
         shop, tables = self.shop, self.tables
-        bound = max(self.earliest.max(), weighted_load(self.work))
+        charge, credit = opening_credit(shop, self.first, self.later)
+        credited = weighted_load(charge + tables.processing, credit)
+        bound = max(self.earliest.max(), weighted_load(self.work), credited)
         if shop.workers:
             crew_time = self.setup.min(axis=1).sum() / len(shop.workers)
             bound = max(bound, crew_time + tables.processing.min())

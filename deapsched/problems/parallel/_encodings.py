@@ -3,7 +3,6 @@
 import random
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -186,26 +185,17 @@ class Sequences(_ParallelEncoding):
 
     @cached_property
     def eligible(self) -> list[list[int]]:
-        return [np.flatnonzero(row).tolist() for row in np.isfinite(self.shop.processing)]
+        return _genes.eligible_machines(self.shop)
 
     def random_genes(self) -> Genes:
-        queues: Genes = [[] for _ in range(self.machine_count)]
-        for job in _genes.shuffled(self.job_count):
-            queues[random.choice(self.eligible[job])].append(job)
-        return queues
+        return _genes.random_queues(self.eligible, self.machine_count)
 
     def good_genes(self) -> Genes:
         return self._dispatched([self.good_order(), self.free_choice, self.free_choice])
 
     def simulate(self, individual: Any, timetable: Timetable) -> None:
-        queues = _genes.parts(individual, self.machine_count, "one for each machine")
-        jobs = _genes.permutation(list(chain(*queues)), self.job_count, "the set of sequences")
-        sizes = np.array([len(queue) for queue in queues], np.int64)
-        machines = np.repeat(np.arange(self.machine_count), sizes)
-        for stray in np.flatnonzero(np.isinf(self.tables.processing[jobs, machines])):
-            raise _genes.invalid(f"machine {machines[stray]} cannot run job {jobs[stray]}")
-        padded = np.zeros((self.machine_count, sizes.max()), np.int64)
-        padded[np.arange(sizes.max()) < sizes[:, None]] = jobs
+        jobs, _, sizes = _genes.queued(individual, self.shop, once=True)
+        padded = _genes.padded(jobs, sizes, sizes.max())
         patience = np.zeros(self.job_count)
         decode_queues(self.tables, self.floor, padded, sizes, self.free_choice, patience, timetable)
 
@@ -220,7 +210,7 @@ class Sequences(_ParallelEncoding):
 
     def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes]:
         states = self.annealer(self.timetable(individual), None, leg)
-        last, best = ([row[:size].tolist() for row, size in zip(s.jobs, s.size)] for s in states)
+        last, best = (_genes.unpadded(state.jobs, state.size) for state in states)
         return last, best
 
     def _dispatched(self, strings: Genes) -> Genes:

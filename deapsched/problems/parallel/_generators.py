@@ -70,9 +70,7 @@ def availability(
     unloading, loading = base * dice.uniform(0.05, 0.1, jobs), base * dice.uniform(0.05, 0.15, jobs)
     change = dice.uniform(0, 0.1 * longest, (jobs, jobs))
     speed = dice.uniform(0.5, 1.5, (machines, jobs))
-    allowed = dice.uniform(size=(jobs, machines)) < eligible
-    stranded = np.flatnonzero(~allowed.any(axis=1))
-    allowed[stranded, dice.whole(0, machines - 1, len(stranded))] = True
+    allowed = dice.eligibility(jobs, machines, eligible)
     return ParallelShop(
         np.where(allowed, (base * speed).T.round(), np.inf),
         name=f"availability-{jobs}x{machines}-{seed}",

@@ -1,0 +1,41 @@
+"""The algorithms for splitting shops. docs/algorithms.md gives their sources."""
+
+import numpy as np
+
+from deapsched.algorithms import eaElitist
+from deapsched.problems._common_algorithms import MEMETIC
+from deapsched.problems._family import Algorithm, Search
+from deapsched.problems._parameters import Count, PopulationSize, Probability
+from deapsched.problems.splitting._encodings import LotEncoding
+
+
+def _rule(summary: str, sign: int) -> Algorithm:
+    def dispatch(search: Search) -> None:
+        encoding = LotEncoding(search.shop, (search.objective,))
+        order = np.argsort(sign * search.shop.processing.min(axis=1), kind="stable").tolist()
+        individual = encoding.wrap(encoding.dispatched(order, by_start=True))
+        search.run.record(search.run.evaluate(search.toolbox(), [individual]))
+
+    return Algorithm(summary, dispatch, ends_by_itself=True)
+
+
+def ga(
+    search: Search,
+    *,
+    population_size: PopulationSize = 100,
+    cxpb: Probability = 0.6,
+    mutpb: Probability = 0.6,
+    elites: Count = 2,
+) -> None:
+    toolbox = search.toolbox()
+    eaElitist(
+        search.population(toolbox, population_size), toolbox, search.run, cxpb, mutpb, elites=elites
+    )
+
+
+ALGORITHMS = {
+    "memetic": MEMETIC,
+    "ga": Algorithm("GA that splits, merges and moves lots", ga, evaluations=10_000),
+    "spt": _rule("Shortest job to the first free operator, unsplit", 1),
+    "lpt": _rule("Longest job to the first free operator, unsplit", -1),
+}

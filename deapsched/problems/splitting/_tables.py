@@ -1,0 +1,33 @@
+"""A splitting shop as the arrays that its kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deapsched._model.shop import Shop
+from deapsched._model.values import Floats, Ints
+from deapsched.problems._setups import setups_of
+
+#: A lot that would make less of its job than this is dropped.
+SMALLEST_SHARE = 1e-3
+
+
+class Tables(NamedTuple):
+    processing: Floats
+    setup: Floats
+    row: Ints
+    column: Ints
+    #: `[machine]`, counted in order of first appearance.
+    operator: Ints
+
+
+def tables_of(shop: Shop) -> Tables:
+    number = {name: i for i, name in enumerate(dict.fromkeys(shop.operator or ()))}
+    operator = np.array([number[name] for name in shop.operator or ()], np.int64)
+    return Tables(shop.processing.copy(), *setups_of(shop), operator)
+
+
+def latest_end(tables: Tables) -> float:
+    slowest = tables.processing.max(axis=1, where=np.isfinite(tables.processing), initial=0)
+    most_lots = len(slowest) * np.bincount(tables.operator).max()
+    return float(slowest.sum() + most_lots * tables.setup.max() + 1)
