@@ -1,5 +1,8 @@
 """Factory scheduling as a DEAP plugin."""
 
+from deapsched._cluster.chunked import scoop_map
+from deapsched._cluster.pool import Pool
+from deapsched._cluster.tasks import WorkerError
 from deapsched._errors import InputError
 from deapsched._model.individual import Individual
 from deapsched._model.plan import Plan, Task, load_plan
@@ -26,10 +29,12 @@ __all__ = [
     "Milp",
     "ParallelShop",
     "Plan",
+    "Pool",
     "Progress",
     "Shop",
     "SplittingShop",
     "Task",
+    "WorkerError",
     "__version__",
     "check",
     "from_dict",
@@ -38,5 +43,6 @@ __all__ = [
     "load_plan",
     "make_toolbox",
     "register",
+    "scoop_map",
     "solve",
 ]

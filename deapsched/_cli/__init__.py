@@ -8,8 +8,9 @@ import warnings
 
 import click
 
-from deapsched._cli import generating, listing, solving, verifying
-from deapsched._cli.terminal import BAD_INPUT, INTERRUPTED, say
+from deapsched._cli import generating, listing, plotting, solving, studies, verifying
+from deapsched._cli.terminal import BAD_INPUT, INTERRUPTED, NO_PLAN, say
+from deapsched._cluster.tasks import WorkerError
 from deapsched._errors import InputError
 from deapsched._version import __version__
 
@@ -23,7 +24,16 @@ def deapsched() -> None:
     """
 
 
-for _command in (solving.solve, verifying.check, generating.generate, listing.algorithms):
+for _command in (
+    solving.solve,
+    verifying.check,
+    generating.generate,
+    plotting.plot,
+    studies.experiment,
+    studies.report,
+    studies.workforce,
+    listing.algorithms,
+):
     deapsched.add_command(_command)
 
 
@@ -45,6 +55,9 @@ def _status(arguments: list[str] | None) -> int:
     except InputError as error:
         say(f"error: {error}", error=True)
         return BAD_INPUT
+    except WorkerError as error:
+        say(f"error: {error}", error=True)
+        return NO_PLAN
     except click.ClickException as error:
         error.show()
         return BAD_INPUT

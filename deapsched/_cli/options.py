@@ -1,12 +1,13 @@
 """Arguments and options that several commands take."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
+from deapsched._cluster.hosts import read_hostfile
 from deapsched._errors import InputError
 from deapsched._files import disk, documents
 
@@ -25,6 +26,29 @@ time_limit = click.option(
     "--time-limit", type=float, metavar="SECONDS", help="Stop after this long."
 )
 evaluations = click.option("--evaluations", type=int, metavar="N", help="Stop after this many.")
+
+
+def cluster(command: Callable[..., Any]) -> Callable[..., Any]:
+    """--processes, --hosts and --hostfile; see `placed`."""
+    for option in (
+        click.option("--hostfile", type=PATH, metavar="FILE", help="A file of lines NAME [COUNT]."),
+        click.option(
+            "--hosts", metavar="NAME[:COUNT],...", help="Run SCOOP workers there, by ssh."
+        ),
+        click.option("--processes", type=int, metavar="N", help="Spread the work with SCOOP."),
+    ):
+        command = option(command)
+    return command
+
+
+def placed(choices: dict[str, Any]) -> dict[str, Any]:
+    """The options with `hosts` and `hostfile` merged into one list of hosts."""
+    merged = dict(choices)
+    if (hostfile := merged.pop("hostfile")) is not None:
+        merged["hosts"] = read_hostfile(hostfile) + (
+            merged["hosts"].split(",") if merged["hosts"] else []
+        )
+    return merged
 
 
 def parsed_settings(pairs: Sequence[str]) -> dict[str, Any]:

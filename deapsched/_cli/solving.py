@@ -27,6 +27,7 @@ from deapsched._solving.session import Interrupted
 @click.option("--target", type=float, metavar="VALUE", help="Stop at a plan this good.")
 @options.seed
 @options.settings
+@options.cluster
 @options.shop_format
 @click.option(
     "--output",
@@ -61,7 +62,7 @@ def solve(
                 shop,
                 parameters=parameters,
                 progress=lambda now: show(now.fraction, _remark(now)),
-                **choices,
+                **options.placed(choices),
             )
     except Interrupted as interruption:
         plan, status = interruption.plan, INTERRUPTED

@@ -3,9 +3,14 @@
 import dataclasses
 import math
 import secrets
-from collections.abc import Callable, Mapping
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 from typing import Any, NamedTuple
 
+from deapsched._cluster.hosts import Hosts
+from deapsched._cluster.pool import Pool
 from deapsched._errors import located
 from deapsched._model.measures import value_of
 from deapsched._model.objectives import meets
@@ -14,7 +19,7 @@ from deapsched._model.shop import Shop, require_objective
 from deapsched._solving.checking import check, close
 from deapsched._solving.session import Interrupted, deferred_interrupt, seeded
 from deapsched._solving.toolboxes import make_toolbox
-from deapsched.algorithms._run import Run, require_whole
+from deapsched.algorithms._run import Run, require_limits, require_whole
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import require_parameters
 from deapsched.problems._registry import family_of
@@ -40,6 +45,8 @@ def solve(
     stagnation: int | None = None,
     target: float | None = None,
     seed: int | None = None,
+    processes: int | None = None,
+    hosts: Hosts | None = None,
     parameters: Mapping[str, Any] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
@@ -49,7 +56,8 @@ def solve(
     `stagnation` generations without gain; a value at or below `target`; the lower bound. Without
     any of the first three, the algorithm's own budget applies. `parameters` changes its settings.
 
-    The same `seed` and `evaluations` give the same plan. The caller's `random` state is left as
+    The same `seed` and `evaluations` give the same plan, however many SCOOP `processes` share
+    the work, here or on `hosts`. The caller's `random` state is left as
     it was. `progress` is called often. Ctrl-C raises `Interrupted`, which holds the best plan.
     """
     family = family_of(shop)
@@ -60,6 +68,11 @@ def solve(
         require_parameters(chosen.function, settings)
     seed = secrets.randbelow(2**31) if seed is None else seed
     require_whole("seed", seed, 0)
+    require_limits(time_limit, evaluations, stagnation, target)
+    if processes is not None:
+        require_whole("processes", processes, 1)
+    if not chosen.spreads and (hosts is not None or processes not in (None, 1)):
+        warnings.warn(f"{algorithm} runs in one process; the others are not started.", stacklevel=2)
     if time_limit is None and evaluations is None and stagnation is None:
         time_limit, evaluations = default_budget(shop, chosen)
 
@@ -74,28 +87,51 @@ def solve(
         return pressed.is_set() or meets(search.value, search.lower_bound)
 
     def toolbox(encoding: str | None = None) -> Any:
-        return make_toolbox(shop, encoding=encoding, objective=goal)
+        made = make_toolbox(shop, encoding=encoding, objective=goal)
+        if pool is not None:
+            made.register("map", _spread, pool)
+        return made
 
-    run = Run(
-        time_limit=time_limit,
-        evaluations=evaluations,
-        stagnation=stagnation,
-        target=target,
-        stop=should_stop,
-    )
-    search = Search(shop, goal, run, toolbox, lambda tasks: not check(shop, Plan(tasks=tasks)))
-    with (
-        seeded(int(seed)),
-        deferred_interrupt(lambda: search.value < math.inf or run.evaluations > 0) as pressed,
-    ):
-        reason = family.obstacle(shop)
-        search.lower_bound = math.inf if reason else family.lower_bound(shop, goal)
-        if search.lower_bound < math.inf:
-            chosen.function(search, **settings)
-        plan = dataclasses.replace(conclude(search, reason), algorithm=algorithm, seed=int(seed))
+    warm_up = partial(solve, shop, algorithm=algorithm, objective=goal, time_limit=0.03, seed=0)
+    with _workers(
+        processes if chosen.spreads else None, hosts if chosen.spreads else None, warm_up
+    ) as pool:
+        run = Run(
+            time_limit=time_limit,
+            evaluations=evaluations,
+            stagnation=stagnation,
+            target=target,
+            stop=should_stop,
+        )
+        search = Search(shop, goal, run, toolbox, lambda tasks: not check(shop, Plan(tasks=tasks)))
+        search.processes = 1 if pool is None else pool.size
+        with (
+            seeded(int(seed)),
+            deferred_interrupt(lambda: search.value < math.inf or run.evaluations > 0) as pressed,
+        ):
+            reason = family.obstacle(shop)
+            search.lower_bound = math.inf if reason else family.lower_bound(shop, goal)
+            if search.lower_bound < math.inf:
+                chosen.function(search, **settings)
+            plan = dataclasses.replace(
+                conclude(search, reason), algorithm=algorithm, seed=int(seed)
+            )
     if pressed.is_set():
         raise Interrupted(plan)
     return plan
+
+
+def _workers(
+    processes: int | None, hosts: Hosts | None, warm_up: Callable[[], Plan]
+) -> AbstractContextManager[Pool | None]:
+    if hosts is None and processes in (None, 1):
+        return nullcontext()
+    warm_up()  # Compile once here, rather than in every worker.
+    return Pool(processes, hosts=hosts, warm_up=warm_up)
+
+
+def _spread(pool: Pool, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+    return pool.map(function, items) if len(items) > 1 else list(map(function, items))
 
 
 def default_budget(shop: Shop, algorithm: Algorithm) -> tuple[float | None, int | None]:

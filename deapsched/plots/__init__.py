@@ -2,5 +2,6 @@
 
 from deapsched.plots._figures import save
 from deapsched.plots._gantt import gantt
+from deapsched.plots._results import convergence, means, workforce
 
-__all__ = ["gantt", "save"]
+__all__ = ["convergence", "gantt", "means", "save", "workforce"]

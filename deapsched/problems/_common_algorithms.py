@@ -33,4 +33,4 @@ def rule(summary: str, encoding: str, priority: Callable[[Shop], Floats]) -> Alg
         order = np.argsort(priority(search.shop), kind="stable").tolist()
         search.run.record(search.run.evaluate(search.toolbox(encoding), [Individual(order)]))
 
-    return Algorithm(summary, dispatch, ends_by_itself=True)
+    return Algorithm(summary, dispatch, ends_by_itself=True, spreads=False)

@@ -31,6 +31,8 @@ class Algorithm:
     evaluations: int | None = None
     seconds: float | None = None
     ends_by_itself: bool = False
+    #: Whether it hands enough to `toolbox.map` for other processes to have work.
+    spreads: bool = True
 
     @property
     def defaults(self) -> dict[str, Any]:

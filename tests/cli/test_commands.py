@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import deapsched
-from tests.support import ROOT
+from tests.support import DATA, ROOT
 
 CREW = ROOT / "problems/parallel/crew.json"
 
@@ -83,3 +83,32 @@ def test_a_terminal_shows_progress_and_ctrl_c_saves_the_plan(tmp_path):
         assert process.wait() == 130
     os.close(screen)
     assert deapsched.check(deapsched.load(CREW), deapsched.load_plan(tmp_path / "plan.json")) == []
+
+
+def test_plot_a_stored_plan_and_a_search(cli, tmp_path):
+    stored = DATA / "format-1"
+    assert (
+        cli(
+            "plot",
+            stored / "parallel.shop.json",
+            stored / "parallel.plan.json",
+            "--output",
+            tmp_path / "a.svg",
+        )[0]
+        == 0
+    )
+    assert (
+        cli(
+            "plot",
+            "convergence",
+            CREW,
+            "--algorithm=pga",
+            "--evaluations=300",
+            "--output",
+            tmp_path / "b.svg",
+        )[0]
+        == 0
+    )
+    assert (
+        "Press 1" in (tmp_path / "a.svg").read_text() and "pga" in (tmp_path / "b.svg").read_text()
+    )

@@ -33,7 +33,7 @@ def exact_algorithm(formulation: str) -> Algorithm:
     def mip(search: Search, *, warm_start: bool = True) -> None:
         _solve(search, formulation, warm_start)
 
-    return Algorithm("Exact MILP, solved by CBC", mip, seconds=_DEFAULT_SECONDS)
+    return Algorithm("Exact MILP, solved by CBC", mip, seconds=_DEFAULT_SECONDS, spreads=False)
 
 
 def _solve(search: Search, formulation: str, warm_start: bool) -> None:

@@ -129,5 +129,7 @@ ALGORITHMS = {
         seconds=_SECONDS,
     ),
     "hpso": Algorithm("Particle swarm on random keys", hpso, seconds=_SECONDS),
-    "neh": Algorithm("Insertion by falling processing time", neh, ends_by_itself=True),
+    "neh": Algorithm(
+        "Insertion by falling processing time", neh, ends_by_itself=True, spreads=False
+    ),
 }

@@ -135,5 +135,7 @@ ALGORITHMS = {
     "aie": Algorithm("Artificial immune system", aie, evaluations=_BUDGET),
     "psos": Algorithm("Particle swarm on keys for every stage", psos, evaluations=_BUDGET),
     "gak": Algorithm("Random-keys GA for the first stage", gak, evaluations=_BUDGET),
-    "saa": Algorithm("Simulated annealing on one job order", saa, evaluations=_BUDGET),
+    "saa": Algorithm(
+        "Simulated annealing on one job order", saa, evaluations=_BUDGET, spreads=False
+    ),
 }

@@ -16,7 +16,7 @@ def _rule(summary: str, sign: int) -> Algorithm:
         individual = encoding.wrap(encoding.dispatched(order, by_start=True))
         search.run.record(search.run.evaluate(search.toolbox(), [individual]))
 
-    return Algorithm(summary, dispatch, ends_by_itself=True)
+    return Algorithm(summary, dispatch, ends_by_itself=True, spreads=False)
 
 
 def ga(

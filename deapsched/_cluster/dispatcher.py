@@ -1,0 +1,86 @@
+"""The process that holds a pool's broker and is SCOOP's origin. It runs no tasks itself.
+
+It relays between SCOOP and the Pool that started it, and ends when that connection closes.
+"""
+
+import os
+import pickle
+import sys
+import threading
+import traceback
+from collections import Counter
+from functools import partial
+from multiprocessing.connection import Connection
+from typing import Any
+
+import zmq
+
+from deapsched._cluster import node, tasks
+from deapsched._cluster.broker import Broker
+
+# A task that has cost this many workers their lives is the cause, not bad luck.
+_ATTEMPTS = 4
+
+
+def relay(owner: Connection, broker: Broker) -> None:
+    from scoop import _control, futures, shared
+
+    line, poller = _control.execQueue.socket, zmq.Poller()
+    for source in (owner.fileno(), line.socket):
+        poller.register(source, zmq.POLLIN)
+    pending: dict[Any, tuple[int, Any]] = {}
+    losses: Counter[Any] = Counter()
+    workers = 0
+    while True:
+        poller.poll(50)
+        while owner.poll():
+            number, key, content = owner.recv()
+            if number is None:
+                shared.setConst(**{key: content})
+            else:
+                future = futures.submit(tasks.run_chunk, key, content)
+                pending[future.id] = number, future
+                _control.execQueue.flush()
+        while not broker.lost.empty():
+            if (lost := pickle.loads(broker.lost.get())) in pending:
+                losses[lost] += 1
+                future = pending[lost][1]
+                if losses[lost] < _ATTEMPTS:
+                    line.sendFuture(future)
+                else:
+                    future.isDone, future.resultValue = True, tasks.crashed(_ATTEMPTS)
+        _control.execQueue.updateQueue()
+        for number, future in [entry for entry in pending.values() if entry[1].isDone]:
+            owner.send((number, future.resultValue))
+            del pending[future.id]
+            future._delete()
+        if workers != len(broker.workers):
+            workers = len(broker.workers)
+            owner.send((None, workers))
+
+
+def _then_exit(work: Any) -> None:
+    try:
+        work()
+    except (EOFError, ConnectionError):
+        os._exit(0)
+    except BaseException:
+        traceback.print_exc()
+    os._exit(1)
+
+
+def main() -> None:
+    owner = Connection(int(sys.argv[1]))
+    address, warm_up = owner.recv()
+    broker = Broker(address)
+    broker.shared_variables[pickle.dumps(b"pool")][pickle.dumps(tasks.WARM_UP)] = pickle.dumps(
+        warm_up
+    )
+    settings = {"address": address, "ports": broker.getPorts(), "key": broker.key}
+    threading.Thread(target=_then_exit, args=[broker.run], daemon=True).start()
+    owner.send(settings)
+    node.run(settings, partial(_then_exit, partial(relay, owner, broker)))
+
+
+if __name__ == "__main__":
+    _then_exit(main)

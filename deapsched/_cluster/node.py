@@ -1,0 +1,60 @@
+"""Joins the current process to a SCOOP pool, without the parts of SCOOP that do harm.
+
+SCOOP's workers listen on every interface and unpickle whatever arrives; its status thread shares
+a socket unsafely and makes long tasks run twice. Here workers do not listen at all, replies go
+through the broker, and only holders of the pool's key can connect to that.
+"""
+
+import logging
+import socket
+from collections.abc import Callable
+from typing import Any
+
+import zmq
+
+# Importing SCOOP would otherwise look this host up, which can take long and is never needed.
+socket.getfqdn = lambda name="": "localhost"
+socket.gethostbyname_ex = lambda name, /: ("localhost", [], [])
+
+import scoop  # noqa: E402
+from scoop.broker.structs import BrokerInfo  # noqa: E402
+
+
+def configure(settings: dict[str, Any], *, origin: bool) -> None:
+    scoop.IS_RUNNING, scoop.IS_ORIGIN, scoop.SIZE = True, origin, 2
+    scoop.BROKER = BrokerInfo(settings["address"], *settings["ports"], settings["address"])
+    scoop.MAIN_MODULE = __file__
+    scoop.CONFIGURATION = {"headless": False, "backend": "ZMQ"}
+    scoop.logger = logging.getLogger("scoop")
+    scoop.logger.addHandler(logging.NullHandler())
+
+
+def run(settings: dict[str, Any], root: Callable[[], None] | None) -> None:
+    """Serve as a worker or, with a `root` task, as the origin."""
+    configure(settings, origin=root is not None)
+    from scoop import futures
+    from scoop._comm import scoopzmq
+
+    communicator = scoopzmq.ZMQCommunicator
+    plain_socket, plain_bind = communicator.createZMQSocket, zmq.Socket.bind
+
+    def keyed_socket(self: Any, kind: int) -> Any:
+        made = plain_socket(self, kind)
+        made.curve_publickey, made.curve_secretkey = zmq.curve_keypair()
+        made.curve_serverkey = settings["key"].encode()
+        return made
+
+    def bind_nowhere(self: Any, address: str) -> None:
+        # SCOOP names a worker by its port. With no port taken, the name needs more chance in it.
+        scoop.worker = b"%s-%s" % (scoop.worker, zmq.curve_keypair()[0].hex().encode()[:16])
+        plain_bind(self, "inproc://unused")
+
+    def reply_through_broker(self: Any, destination: bytes, task: bytes, result: bytes) -> None:
+        self.socket.send_multipart([scoopzmq.REPLY, result, destination])
+        self.socket.send_multipart([scoopzmq.STATUS_DONE, task])
+
+    zmq.Socket.bind = bind_nowhere  # type: ignore[method-assign,assignment]
+    communicator.createZMQSocket = keyed_socket
+    communicator._sendReply = reply_through_broker
+    communicator._reportFutures = communicator.addPeer = lambda *_: None
+    futures._startup(root)

@@ -1,0 +1,203 @@
+"""A SCOOP pool that starts and stops itself."""
+
+import contextlib
+import json
+import os
+import pickle
+import queue
+import shlex
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from itertools import count, islice
+from multiprocessing import Pipe
+from pathlib import Path
+from typing import Any, Self
+
+from deapsched._cluster import hosts as placing
+from deapsched._cluster import tasks
+from deapsched._cluster.tasks import WorkerError
+from deapsched._errors import InputError, shown
+
+_START_SECONDS = 300
+
+
+class Pool:
+    """SCOOP workers on this machine or, over ssh, on `hosts`. Use it in a `with` block.
+
+    A host is "NAME" or "NAME:COUNT". Each worker calls `warm_up` before it takes work. A worker
+    that dies is replaced and its task is run again. All processes end with the block, or with
+    the program however that ends. Without remote hosts the pool listens on loopback only.
+    """
+
+    def __init__(
+        self,
+        processes: int | None = None,
+        *,
+        hosts: placing.Hosts | None = None,
+        warm_up: Callable[[], object] | None = None,
+    ) -> None:
+        if processes is not None and (type(processes) is not int or not 1 <= processes <= 100_000):
+            raise InputError(f"processes is {shown(processes)}; give a whole number of 1 or more.")
+        if os.name != "posix":
+            raise InputError("several processes need Linux or macOS. Leave processes out.")
+        counts = placing.placement(processes, hosts)
+        #: The number of workers.
+        self.size = sum(counts.values())
+        self._alive, self._numbers = 0, count()
+        self._keys: dict[Callable[..., Any], str] = {}
+        self._inbox: queue.SimpleQueue[tuple[int | None, Any]] = queue.SimpleQueue()
+        self._supervisors: dict[str, subprocess.Popen[bytes]] = {}
+        self._cleanup = contextlib.ExitStack()
+        try:
+            self._start(counts, warm_up)
+        except BaseException:
+            self.close()
+            raise
+
+    def map(self, function: Callable[..., Any], *iterables: Iterable[Any]) -> list[Any]:
+        """For `toolbox.register("map", pool.map)`.
+
+        The function goes to each worker once, so it must not change afterwards, and must come
+        from an importable module. The arguments go in chunks.
+        """
+        replies = dict(self._run(function, tasks.chunks(iterables, self.size)))
+        return [result for i in sorted(replies) for result in tasks.results(replies[i])]
+
+    def as_completed(
+        self, function: Callable[[Any], Any], items: Iterable[Any]
+    ) -> Iterator[tuple[int, Any]]:
+        """Yield each item's position and its result, or its exception, as soon as it is ready."""
+        for position, reply in self._run(function, (pickle.dumps([(item,)]) for item in items)):
+            try:
+                result = tasks.results(reply)[0]
+            except (WorkerError, InputError) as error:
+                result = error
+            yield position, result
+
+    def close(self) -> None:
+        self._cleanup.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _start(self, counts: dict[str, int], warm_up: Callable[[], object] | None) -> None:
+        address = placing.listening_address(list(counts))
+        path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
+        self._log = self._cleanup.enter_context(tempfile.TemporaryFile("a+b"))  # noqa: SIM115
+        self._line, far_end = Pipe()
+        with far_end:
+            command = [
+                sys.executable,
+                "-P",
+                "-m",
+                "deapsched._cluster.dispatcher",
+                str(far_end.fileno()),
+            ]
+            self._dispatcher = self._launch(
+                command, env=os.environ | {"PYTHONPATH": path}, pass_fds=[far_end.fileno()]
+            )
+        self._cleanup.callback(self._dispatcher.kill)
+        supervisor = [sys.executable, "-P", str(Path(__file__).with_name("supervisor.py"))]
+        for host in counts:
+            remote = [*placing.ssh(), host, shlex.join(supervisor)]
+            self._supervisors[host] = self._launch(supervisor if placing.is_local(host) else remote)
+        try:
+            self._line.send((address, pickle.dumps(warm_up)))
+            settings = self._line.recv()
+            for host, process in self._supervisors.items():
+                assert process.stdin is not None
+                process.stdin.write(
+                    json.dumps(settings | {"workers": counts[host], "path": path}).encode() + b"\n"
+                )
+        except (OSError, EOFError):
+            raise self._failure("the pool could not start") from None
+        threading.Thread(target=self._listen, daemon=True).start()
+        deadline = time.monotonic() + _START_SECONDS
+        while self._alive < self.size:
+            self._receive()
+            for host, process in self._supervisors.items():
+                if process.poll() is not None or time.monotonic() > deadline:
+                    raise self._failure(f"the workers on {host} could not start")
+
+    def _launch(self, command: list[str], **settings: Any) -> "subprocess.Popen[bytes]":
+        # A session of its own keeps the terminal's Ctrl-C away; closing its input ends it.
+        process = subprocess.Popen(
+            command,
+            stdin=subprocess.PIPE,
+            stdout=self._log,
+            stderr=self._log,
+            start_new_session=True,
+            bufsize=0,
+            **settings,
+        )
+        self._cleanup.callback(_end, process)
+        return process
+
+    def _listen(self) -> None:
+        with self._line, contextlib.suppress(OSError, EOFError):
+            while True:
+                self._inbox.put(self._line.recv())
+
+    def _receive(self) -> tuple[int | None, Any]:
+        """The next reply and its task's number, or no number after a short wait."""
+        try:
+            number, content = self._inbox.get(timeout=0.1)
+        except queue.Empty:
+            if self._dispatcher.poll() is not None or all(
+                p.poll() is not None for p in self._supervisors.values()
+            ):
+                raise self._failure("the pool has stopped") from None
+            return None, None
+        if number is None:
+            self._alive = content
+        return number, content
+
+    def _run(
+        self, function: Callable[..., Any], chunks: Iterable[bytes]
+    ) -> Iterator[tuple[int, bytes]]:
+        if function not in self._keys:
+            key, content = tasks.packed(function)
+            if key not in self._keys.values():
+                self._send(None, key, content)
+            self._keys[function] = key
+        waiting = enumerate(chunks)
+        sent: dict[int | None, int] = {}
+        while True:
+            for position, chunk in islice(waiting, 4 * self.size - len(sent)):
+                sent[number := next(self._numbers)] = position
+                self._send(number, self._keys[function], chunk)
+            if not sent:
+                return
+            answered, reply = self._receive()
+            if answered in sent:
+                yield sent.pop(answered), reply
+
+    def _send(self, number: int | None, key: str, content: bytes) -> None:
+        try:
+            self._line.send((number, key, content))
+        except OSError:
+            raise self._failure("the pool has stopped") from None
+
+    def _failure(self, what: str) -> WorkerError:
+        lines = []
+        if not self._log.closed:
+            self._log.seek(0)
+            lines = self._log.read().decode(errors="replace").strip().splitlines()
+        return WorkerError(f"{what}: {lines[-1]}" if lines else f"{what}.")
+
+
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    assert process.stdin is not None
+    process.stdin.close()
+    try:
+        process.wait(5)
+    except subprocess.TimeoutExpired:
+        process.kill()
+        process.wait()

@@ -1,0 +1,105 @@
+"""A study's instances, as recipes that any worker can turn into a shop."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from deapsched._errors import InputError, located, unknown
+from deapsched._files import disk
+from deapsched._model.shop import Shop, table_or
+from deapsched._solving.generating import generate, generators
+from deapsched._solving.loading import load
+from deapsched.problems._generating import Dice, Seed
+from deapsched.problems._parameters import require_parameters
+from deapsched.problems.group_flow import team
+from deapsched.problems.group_flow._generators import Ability
+from deapsched.problems.parallel._generators import SKILLS
+
+
+@dataclass(frozen=True)
+class Instance:
+    name: str
+    fingerprint: str
+    parameters: dict[str, Any]
+    known: float | None
+    generator: str | None = None
+    file: Path | None = None
+    format: str | None = None
+
+    @classmethod
+    def generated(
+        cls, generator: Any, parameters: dict[str, Any], known: Mapping[str, float]
+    ) -> Self:
+        if not isinstance(generator, str) or generator not in generators():
+            raise unknown("generator", generator, generators())
+        require_parameters(generators()[generator], parameters)
+        name = _named(generator, parameters)
+        return cls(name, "", parameters, known.get(name), generator=generator)
+
+    @classmethod
+    def stored(
+        cls, path: Path, format: str | None, parameters: dict[str, Any], known: Mapping[str, float]
+    ) -> Self:
+        require_parameters(restaffed, parameters)
+        with located(path):
+            digest = hashlib.sha256(disk.read_bytes(path)).hexdigest()
+        name = _named(path.name, parameters)
+        return cls(
+            name,
+            f"{digest} {format}",
+            parameters,
+            known.get(name),
+            file=path.absolute(),
+            format=format,
+        )
+
+    def shop(self) -> Shop:
+        return _shop(
+            self.generator, self.file, self.format, json.dumps(self.parameters), self.fingerprint
+        )
+
+
+def _named(stem: str, parameters: Mapping[str, Any]) -> str:
+    return " ".join([stem, *(f"{name}={value}" for name, value in sorted(parameters.items()))])
+
+
+@lru_cache(maxsize=2)
+def _shop(
+    generator: str | None, file: Path | None, format: str | None, choices: str, fingerprint: str
+) -> Shop:
+    if file is None:
+        return generate(str(generator), **json.loads(choices))
+    shop = load(file, format)
+    with located(file):
+        if not fingerprint.startswith(hashlib.sha256(disk.read_bytes(file)).hexdigest()):
+            raise InputError("has changed since the study began. Restore it, or start anew.")
+        return restaffed(shop, **json.loads(choices))
+
+
+def restaffed(
+    shop: Shop,
+    *,
+    skill: Literal["multi", "high", "average", "low"] | None = None,
+    ability: Ability | None = None,
+    seed: Seed = 0,
+) -> Shop:
+    """The shop with other skills for its workers. Who is qualified for what stays the same."""
+    if skill is None and ability is None:
+        return shop
+    if not shop.workers or (shop.setup is None and shop.first_setup is None):
+        raise InputError("has no workers, or no setups that their skill could shorten. Add them.")
+    if skill is not None and ability is not None:
+        raise InputError("skill and ability both set the workers' factors. Give one.")
+    workers, machines = len(shop.workers), len(shop.machines)
+    if ability is None:
+        factors = Dice(seed).choice(SKILLS[str(skill)], (workers, 1))
+    else:
+        factors = team(workers=workers, machines=machines, ability=ability, seed=seed)
+    barred = np.isinf(table_or(shop.setup_factor, 1, workers, machines))
+    return shop.replace(setup_factor=np.where(barred, np.inf, factors))

@@ -1,0 +1,216 @@
+"""A study: instances × algorithms × seeds, with grids, read from TOML or a dictionary."""
+
+import glob
+import hashlib
+import json
+import tomllib
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from deapsched._errors import InputError, located, shown, unknown
+from deapsched._files import disk, json_files, tables
+from deapsched._files.disk import PathLike
+from deapsched._model import values
+from deapsched._model.objectives import OBJECTIVES
+from deapsched._model.shop import require_objective
+from deapsched.algorithms._run import require_limits, require_whole
+from deapsched.experiments._instances import Instance
+from deapsched.problems._parameters import require_parameters
+from deapsched.problems._registry import family_of
+
+_LIMITS = ("time_limit", "evaluations", "stagnation")
+_SHARED = (*_LIMITS, "objective", "seeds")
+_MOST_RUNS = 2_000_000
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """An algorithm with one choice of parameters. `settings` are further arguments of `solve`."""
+
+    label: str
+    algorithm: str
+    parameters: dict[str, Any]
+    settings: dict[str, Any]
+    seeds: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Trial:
+    instance: Instance
+    treatment: Treatment
+    seed: int
+
+    @property
+    def key(self) -> str:
+        """Changes with anything that could change the result, the shop's content included."""
+        own = self.treatment
+        parts = [
+            self.instance.name,
+            self.instance.fingerprint,
+            own.label,
+            own.algorithm,
+            own.parameters,
+            own.settings,
+            self.seed,
+        ]
+        return "r" + hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:15]
+
+
+@dataclass(frozen=True)
+class Study:
+    instances: list[Instance]
+    treatments: list[Treatment]
+    save_plans: bool
+
+    def trials(self) -> list[Trial]:
+        return [
+            Trial(i, t, seed) for i in self.instances for t in self.treatments for seed in t.seeds
+        ]
+
+
+def read_study(source: PathLike | Mapping[str, Any]) -> Study:
+    """Paths in a study file are relative to the file."""
+    if isinstance(source, Mapping):
+        return _study(source, Path())
+    with located(source):
+        try:
+            document = tomllib.loads(disk.decode_text(disk.read_bytes(Path(source))))
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise InputError(f"is not valid TOML: {error}. Correct it there.") from None
+        return _study(document, Path(source).parent)
+
+
+def _study(document: Mapping[str, Any], folder: Path) -> Study:
+    given = json_files.without_version(dict(document))
+    _require_known(given, ("instances", "algorithms", "save_plans", *_SHARED))
+    instances, treatments = [], []
+    for number, entry in _sections(given, "instances"):
+        with located(f"instances, entry {number}"):
+            instances += _instances(entry, folder)
+    for number, entry in _sections(given, "algorithms"):
+        with located(f"algorithms, entry {number}"):
+            treatments += _treatments(entry, given)
+    values.names("instances", [instance.name for instance in instances], _MOST_RUNS)
+    values.names(
+        "algorithms", [f"{t.label} {t.parameters or ''}".strip() for t in treatments], _MOST_RUNS
+    )
+    if len(instances) * sum(len(t.seeds) for t in treatments) > _MOST_RUNS:
+        raise InputError(f"has more than {_MOST_RUNS:,} runs. Split it.")
+    # One instance for each source shows whether the algorithms suit it, before any work is done.
+    for instance in {
+        instance.file or instance.generator: instance for instance in instances
+    }.values():
+        shop = instance.shop()
+        for treatment in treatments:
+            with located(f"{treatment.label} on {instance.name}"):
+                require_parameters(
+                    family_of(shop).algorithm(treatment.algorithm).function, treatment.parameters
+                )
+                require_objective(shop, treatment.settings.get("objective", shop.objective))
+    if not isinstance(save_plans := given.get("save_plans", False), bool):
+        raise InputError(f"save_plans is {shown(save_plans)}; give true or false.")
+    return Study(instances, treatments, save_plans)
+
+
+def _sections(given: Mapping[str, Any], name: str) -> Iterator[tuple[int, Mapping[str, Any]]]:
+    entries = given.get(name)
+    if (
+        not isinstance(entries, list)
+        or not entries
+        or not all(isinstance(e, Mapping) for e in entries)
+    ):
+        raise InputError(f"needs at least one [[{name}]] section.")
+    return enumerate(entries, 1)
+
+
+def _require_known(given: Mapping[str, Any], known: Collection[str]) -> None:
+    for name in given:
+        if name not in known:
+            raise unknown("setting", name, known)
+
+
+def _grid(choices: Any) -> list[dict[str, Any]]:
+    """Every combination, where a list stands for its alternatives."""
+    if not isinstance(choices, Mapping):
+        raise InputError(f"parameters is {shown(choices)}; write it as {{ name = value, ... }}.")
+    lists = {name: own if isinstance(own, list) else [own] for name, own in choices.items()}
+    size = 1
+    for name, own in lists.items():
+        size *= len(own)
+        if not 0 < size <= _MOST_RUNS:
+            raise InputError(f"the list of {name} is empty, or makes the grid too large.")
+    return [dict(zip(lists, combination)) for combination in product(*lists.values())]
+
+
+def _instances(entry: Mapping[str, Any], folder: Path) -> list[Instance]:
+    _require_known(entry, ("files", "format", "generator", "parameters", "best_known"))
+    if ("files" in entry) == ("generator" in entry):
+        raise InputError("needs either files or generator.")
+    known = (
+        _known_values(folder / values.text("best_known", entry["best_known"]))
+        if "best_known" in entry
+        else {}
+    )
+    grid = _grid(entry.get("parameters", {}))
+    if "generator" in entry:
+        return [Instance.generated(entry["generator"], choice, known) for choice in grid]
+    paths = []
+    for pattern in entry["files"] if isinstance(entry["files"], list) else [entry["files"]]:
+        literal = (folder / values.text("files", pattern)).is_file()
+        found = [pattern] if literal else _matches(pattern, folder)
+        if not found:
+            raise InputError(f"no file matches {shown(pattern)} in {folder.absolute()}.")
+        paths += [folder / name for name in found if literal or Path(name).name != "best_known.csv"]
+    return [
+        Instance.stored(path, entry.get("format"), choice, known)
+        for path in paths
+        for choice in grid
+    ]
+
+
+def _matches(pattern: str, folder: Path) -> list[str]:
+    # Path.glob refuses absolute patterns.
+    return sorted(glob.glob(pattern, root_dir=folder, recursive=True))  # noqa: PTH207
+
+
+def _known_values(path: Path) -> dict[str, float]:
+    with located(path):
+        try:
+            return {row["instance"]: float(row["value"]) for row in tables.read_records(path)}
+        except (KeyError, ValueError, TypeError) as error:
+            if isinstance(error, InputError):
+                raise
+            raise InputError(
+                "needs the columns instance and value, with a number in each row."
+            ) from None
+
+
+def _treatments(entry: Mapping[str, Any], study: Mapping[str, Any]) -> list[Treatment]:
+    _require_known(entry, ("name", "label", "parameters", *_SHARED))
+    name = values.text("name", entry.get("name"))
+    # An algorithm's own limit replaces all of the study's, rather than adding to them.
+    inherited = ("objective", "seeds") if entry.keys() & set(_LIMITS) else _SHARED
+    settings = {key: study[key] for key in inherited if key in study} | {
+        key: entry[key] for key in _SHARED if key in entry
+    }
+    require_limits(
+        settings.get("time_limit"), settings.get("evaluations"), settings.get("stagnation"), None
+    )
+    if values.text("objective", settings.get("objective", "makespan")) not in OBJECTIVES:
+        raise unknown("objective", settings["objective"], OBJECTIVES)
+    seeds = settings.pop("seeds", 1)
+    if not isinstance(seeds, list):
+        require_whole("seeds", seeds, 1)
+        seeds = list(range(1, min(seeds, _MOST_RUNS + 1) + 1))
+    for seed in seeds:
+        require_whole("a seed", seed, 0)
+    if not seeds or len(set(seeds)) < len(seeds):
+        raise InputError("seeds must list at least one seed, and each only once.")
+    label = values.text("label", entry.get("label", name))
+    return [
+        Treatment(label, name, choice, settings, tuple(seeds))
+        for choice in _grid(entry.get("parameters", {}))
+    ]
