@@ -11,6 +11,7 @@ from deapsched._solving.checking import check
 from deapsched._solving.exact import Milp
 from deapsched._solving.generating import generate
 from deapsched._solving.loading import from_dict, load
+from deapsched._solving.pareto import Tradeoff, pareto
 from deapsched._solving.session import Interrupted
 from deapsched._solving.solve import Progress, solve
 from deapsched._solving.toolboxes import make_toolbox, register
@@ -34,6 +35,7 @@ __all__ = [
     "Shop",
     "SplittingShop",
     "Task",
+    "Tradeoff",
     "WorkerError",
     "__version__",
     "check",
@@ -42,6 +44,7 @@ __all__ = [
     "load",
     "load_plan",
     "make_toolbox",
+    "pareto",
     "register",
     "scoop_map",
     "solve",

@@ -20,7 +20,7 @@ def instances(folder: Path, pattern: str) -> Iterator[tuple[Path, float, bool]]:
     """Each matching file, its best-known value, and whether that is proven optimal."""
     with (folder / "best_known.csv").open(encoding="utf-8-sig") as file:
         for row in csv.DictReader(file):
-            if re.search(pattern, row["instance"]):
+            if re.search(pattern, f"{folder.name}/{row['instance']}"):
                 yield folder / row["instance"], float(row["value"]), row["proven_optimal"] == "yes"
 
 
@@ -74,7 +74,7 @@ def measure(folder: Path, options: argparse.Namespace) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="+", type=Path)
-    parser.add_argument("--match", default="", help="a regular expression for file names")
+    parser.add_argument("--match", default="", help="a regular expression for FOLDER/FILE")
     parser.add_argument("--algorithm", default="memetic")
     parser.add_argument("--format")
     parser.add_argument("--time-limit", type=float, default=10)

@@ -8,7 +8,16 @@ import warnings
 
 import click
 
-from deapsched._cli import generating, listing, plotting, solving, studies, verifying
+from deapsched._cli import (
+    converting,
+    generating,
+    listing,
+    plotting,
+    solving,
+    studies,
+    trading,
+    verifying,
+)
 from deapsched._cli.terminal import BAD_INPUT, INTERRUPTED, NO_PLAN, say
 from deapsched._cluster.tasks import WorkerError
 from deapsched._errors import InputError
@@ -26,7 +35,9 @@ def deapsched() -> None:
 
 for _command in (
     solving.solve,
+    trading.pareto,
     verifying.check,
+    converting.convert,
     generating.generate,
     plotting.plot,
     studies.experiment,

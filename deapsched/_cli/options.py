@@ -2,22 +2,19 @@
 
 import json
 from collections.abc import Callable, Collection, Sequence
+from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
 from deapsched._cluster.hosts import read_hostfile
 from deapsched._errors import InputError
 from deapsched._files import disk, documents
+from deapsched._model.shop import Shop
+from deapsched._solving.loading import load
 
 PATH = click.Path(path_type=Path, readable=False)
-shop_file = click.argument("file", type=PATH)
-shop_format = click.option(
-    "--format",
-    metavar="NAME",
-    help=f"{', '.join(documents.SHOP_FORMATS)}. By default it is recognised from the content.",
-)
 settings = click.option(
     "--set", "settings", metavar="NAME=VALUE", multiple=True, help="Set a parameter; repeatable."
 )
@@ -26,6 +23,32 @@ time_limit = click.option(
     "--time-limit", type=float, metavar="SECONDS", help="Stop after this long."
 )
 evaluations = click.option("--evaluations", type=int, metavar="N", help="Stop after this many.")
+
+
+class Source(NamedTuple):
+    file: Path
+    format: str | None
+    charset: str | None
+
+    def load(self) -> Shop:
+        return load(self.file, self.format, charset=self.charset)
+
+
+def shop(command: Callable[..., Any]) -> Callable[..., Any]:
+    """FILE and the options for reading it, handed to the command as one `source`."""
+
+    @click.argument("file", type=PATH)
+    @click.option(
+        "--format",
+        metavar="NAME",
+        help=f"{', '.join(documents.SHOP_FORMATS)}. By default it is recognised.",
+    )
+    @click.option("--charset", metavar="NAME", help="The code page of a text file, such as cp1251.")
+    @wraps(command)
+    def reading(file: Path, format: str | None, charset: str | None, **others: Any) -> Any:
+        return command(Source(file, format, charset), **others)
+
+    return reading
 
 
 def cluster(command: Callable[..., Any]) -> Callable[..., Any]:

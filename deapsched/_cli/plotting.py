@@ -11,7 +11,6 @@ from deapsched._errors import InputError, located
 from deapsched._files.documents import IMAGE_SUFFIXES
 from deapsched._model.plan import load_plan
 from deapsched._solving.checking import check
-from deapsched._solving.loading import load
 from deapsched._solving.solve import solve
 
 _image = click.option(
@@ -32,14 +31,13 @@ def plot() -> None:
 
 
 @plot.command()
-@options.shop_file
+@options.shop
 @click.argument("plan_file", metavar="PLAN", type=options.PATH)
-@options.shop_format
 @_image
-def gantt(file: Path, plan_file: Path, format: str | None, output: Path | None) -> None:
+def gantt(source: options.Source, plan_file: Path, output: Path | None) -> None:
     """A plan for the shop in FILE."""
     path = _destination(output, "gantt")
-    shop, plan = load(file, format), load_plan(plan_file)
+    shop, plan = source.load(), load_plan(plan_file)
     with located(plan_file):
         _draw("gantt", path, shop, plan)
     if violations := check(shop, plan):
@@ -47,8 +45,7 @@ def gantt(file: Path, plan_file: Path, format: str | None, output: Path | None) 
 
 
 @plot.command()
-@options.shop_file
-@options.shop_format
+@options.shop
 @click.option(
     "--algorithm", "names", multiple=True, default=["memetic"], metavar="NAME", help="Repeatable."
 )
@@ -57,10 +54,10 @@ def gantt(file: Path, plan_file: Path, format: str | None, output: Path | None) 
 @options.seed
 @_image
 def convergence(
-    file: Path, format: str | None, names: tuple[str, ...], output: Path | None, **limits: Any
+    source: options.Source, names: tuple[str, ...], output: Path | None, **limits: Any
 ) -> None:
     """Solve the shop in FILE with each algorithm, and draw their progress."""
-    path, shop = _destination(output, "convergence"), load(file, format)
+    path, shop = _destination(output, "convergence"), source.load()
     with progress_bar() as show:
         plans = {
             name: solve(

@@ -11,14 +11,15 @@ import deapsched._solving.solve as solver
 from deapsched._cli import options
 from deapsched._cli.summary import summary
 from deapsched._cli.terminal import INTERRUPTED, NO_PLAN, progress_bar, say
-from deapsched._errors import number
+from deapsched._errors import located, number
 from deapsched._files.documents import IMAGE_SUFFIXES, PLAN_SUFFIXES
-from deapsched._solving.loading import load
+from deapsched._model.plan import load_plan
 from deapsched._solving.session import Interrupted
+from deapsched._solving.toolboxes import make_toolbox
 
 
 @click.command()
-@options.shop_file
+@options.shop
 @click.option("--algorithm", default="memetic", metavar="NAME", help="See `deapsched algorithms`.")
 @click.option("--objective", metavar="NAME", help="By default the shop's own, or makespan.")
 @options.time_limit
@@ -26,9 +27,9 @@ from deapsched._solving.session import Interrupted
 @click.option("--stagnation", type=int, metavar="N", help="Stop after N generations without gain.")
 @click.option("--target", type=float, metavar="VALUE", help="Stop at a plan this good.")
 @options.seed
+@click.option("--start", type=options.PATH, metavar="PLAN", help="Build on an earlier plan.")
 @options.settings
 @options.cluster
-@options.shop_format
 @click.option(
     "--output",
     type=options.PATH,
@@ -39,9 +40,9 @@ from deapsched._solving.session import Interrupted
     "--gantt", type=options.PATH, metavar="IMAGE", help="Draw the plan: .png, .svg, .pdf."
 )
 def solve(
-    file: Path,
-    format: str | None,
+    source: options.Source,
     settings: tuple[str, ...],
+    start: Path | None,
     output: Path | None,
     gantt: Path | None,
     **choices: Any,
@@ -50,9 +51,13 @@ def solve(
 
     With no limit, the algorithm's own budget applies. Ctrl-C stops and keeps the best plan.
     """
-    options.require_outputs([(output, PLAN_SUFFIXES), (gantt, IMAGE_SUFFIXES)], file)
-    shop = load(file, format)
+    options.require_outputs([(output, PLAN_SUFFIXES), (gantt, IMAGE_SUFFIXES)], source.file)
+    shop = source.load()
     parameters = options.parsed_settings(settings)
+    if start is not None:
+        choices["start"] = load_plan(start)
+        with located(start):
+            make_toolbox(shop).encode(choices["start"])
     if gantt is not None:  # The search leaves Python idle, so matplotlib can load meanwhile.
         threading.Thread(target=import_module, args=["deapsched.plots"]).start()
     status = 0
@@ -68,7 +73,7 @@ def solve(
         plan, status = interruption.plan, INTERRUPTED
         say("Interrupted; this is the best plan so far.", error=True)
     if output is not None:
-        plan.save(output)
+        plan.save(output, shop)
     say(summary(shop, plan))
     if output is not None:
         say(f"{'plan':<12} {output}")

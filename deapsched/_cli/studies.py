@@ -8,6 +8,7 @@ import click
 
 from deapsched._cli import options
 from deapsched._cli.terminal import NO_PLAN, progress_bar, say
+from deapsched._errors import InputError
 
 _folder = click.option(
     "--output",
@@ -30,8 +31,7 @@ def experiment(study: Path, output: Path | None, **cluster: Any) -> int:
 
 
 @click.command()
-@options.shop_file
-@options.shop_format
+@options.shop
 @click.option("--algorithm", default="memetic", metavar="NAME")
 @options.time_limit
 @options.evaluations
@@ -41,8 +41,7 @@ def experiment(study: Path, output: Path | None, **cluster: Any) -> int:
 @_folder
 @options.cluster
 def workforce(
-    file: Path,
-    format: str | None,
+    source: options.Source,
     algorithm: str,
     time_limit: float | None,
     evaluations: int | None,
@@ -53,15 +52,17 @@ def workforce(
     """Show what better or worse skills would do to the shop in FILE, and to its wage bill."""
     from deapsched.experiments import workforce_study
 
+    if source.charset is not None:
+        raise InputError("a study reads Unicode files. Use `deapsched convert` first.")
     study = workforce_study(
-        file,
+        source.file,
         teams=teams,
-        format=format,
+        format=source.format,
         name=algorithm,
         time_limit=time_limit,
         evaluations=evaluations,
     )
-    return _run(study, output or Path("out", f"{file.stem}-workforce"), cluster)
+    return _run(study, output or Path("out", f"{source.file.stem}-workforce"), cluster)
 
 
 @click.command()

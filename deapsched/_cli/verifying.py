@@ -1,5 +1,6 @@
 """deapsched check"""
 
+from dataclasses import replace
 from pathlib import Path
 
 import click
@@ -10,20 +11,27 @@ from deapsched._errors import number
 from deapsched._model.measures import value_of
 from deapsched._model.plan import load_plan
 from deapsched._solving import checking
-from deapsched._solving.loading import load
 
 
 @click.command()
-@options.shop_file
+@options.shop
 @click.argument("plan_file", metavar="PLAN", type=options.PATH)
-@options.shop_format
-def check(file: Path, plan_file: Path, format: str | None) -> int:
+def check(
+    source: options.Source,
+    plan_file: Path,
+) -> int:
     """Check PLAN against the shop in FILE, and name every violation."""
-    shop, plan = load(file, format), load_plan(plan_file)
+    shop, stored = source.load(), load_plan(plan_file, charset=source.charset)
+    # People edit a table's tasks, and cannot be expected to work out its new value themselves.
+    is_table = plan_file.suffix.lower() != ".json"
+    plan = replace(stored, value=None) if is_table else stored
     if violations := checking.check(shop, plan):
         say(f"{plan_file}: {len(violations)} violation{'s' * (len(violations) > 1)}")
         say("\n".join(f"- {violation}" for violation in violations))
         return NO_PLAN
     objective = plan.objective or shop.objective
-    say(f"{plan_file}: valid, {objective} {number(value_of(shop, plan.tasks, objective))}")
+    value = value_of(shop, plan.tasks, objective)
+    was = stored.value
+    change = "" if was is None or checking.close(was, value) else f" (it was {number(was)})"
+    say(f"{plan_file}: valid, {objective} {number(value)}{change}")
     return 0

@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from deapsched._errors import InputError, located, shown
-from deapsched._files import disk
+from deapsched._files.text import read_text
 
 Hosts = Sequence[str] | Mapping[str, int]
 LOOPBACK = "127.0.0.1"
@@ -41,10 +41,7 @@ def placement(processes: int | None, hosts: Hosts | None) -> dict[str, int]:
 def read_hostfile(path: Path) -> list[str]:
     """One "HOST" or "HOST COUNT" on each line; # starts a comment."""
     with located(path):
-        lines = [
-            line.partition("#")[0].strip()
-            for line in disk.decode_text(disk.read_bytes(path)).splitlines()
-        ]
+        lines = [line.partition("#")[0].strip() for line in read_text(path).splitlines()]
         for number, line in enumerate(lines, 1):
             with located(f"line {number}"):
                 _parsed(line or "blank")

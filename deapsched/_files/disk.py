@@ -1,6 +1,5 @@
-"""Reading text however it was saved, and writing files whole or not at all."""
+"""Reading files within a limit, and writing them whole or not at all."""
 
-import codecs
 import os
 import shutil
 import uuid
@@ -13,15 +12,6 @@ from deapsched._errors import InputError
 from deapsched._files import limits
 
 PathLike = str | os.PathLike[str]
-
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -41,20 +31,20 @@ def read_bytes(path: Path) -> bytes:
     return data
 
 
-def decode_text(data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
-    try:
-        return data.decode(encoding)
-    except UnicodeDecodeError as error:
-        line = data.count(b"\n", 0, error.start) + 1
-        raise InputError(f"line {line} is not {encoding} text. Save the file as UTF-8.") from None
-
-
 def require_suffix(path: Path, suffixes: Collection[str]) -> str:
     suffix = path.suffix.lower()
     if suffix not in suffixes:
         raise InputError(f"{path}: cannot write this kind of file. Use {', '.join(suffixes)}.")
     return suffix
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be made: {error.strerror}. Choose another folder."
+        ) from None
 
 
 def require_writable(path: Path) -> None:

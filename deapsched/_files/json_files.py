@@ -12,13 +12,16 @@ from deapsched._files import limits
 Document = dict[str, Any]
 FORMAT = 1
 
+_NAME_LISTS = {"jobs", "machines", "families", "family", "workers", "stages", "stage", "operator"}
+# A comma before exactly three digits may separate thousands, so that stays text and is refused.
+_NUMBER = re.compile(r"-?\d+(\.\d*|,(?!\d{3}$)\d+)?([eE][+-]?\d{1,2})?", re.ASCII)
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 
 
 def parse(text: str) -> Document:
     _require_modest_structure(text)
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
+        document = json.loads(text, object_pairs_hook=_without_repeats, parse_constant=str)
     except json.JSONDecodeError as error:
         cut_short = not text.rstrip().endswith("}")
         remedy = "The file looks cut short; save it again." if cut_short else "Correct it there."
@@ -32,6 +35,39 @@ def parse(text: str) -> Document:
     if not isinstance(document, dict):
         raise InputError('must hold one JSON object, as in {"problem": "parallel", ...}.')
     return document
+
+
+def tidied(shop: Document) -> Document:
+    """Numbers in quotes become numbers, and numbers that serve as names become text."""
+    return {field: _tidy(field, value) for field, value in shop.items()}
+
+
+def _tidy(field: str, value: Any) -> Any:
+    if field in ("problem", "objective") and isinstance(value, str):
+        return _keyword(value)
+    return (
+        _as_names(value)
+        if field in _NAME_LISTS
+        else value
+        if field == "name"
+        else _as_numbers(value)
+    )
+
+
+def _keyword(text: str) -> str:
+    return re.sub(r"[\s-]+", "_", text.strip().lower())
+
+
+def _as_names(value: Any) -> Any:
+    return [str(v) if type(v) is int else v for v in value] if isinstance(value, list) else value
+
+
+def _as_numbers(value: Any) -> Any:
+    if isinstance(value, list):
+        return list(map(_as_numbers, value)) if set(map(type, value)) & {str, list} else value
+    if isinstance(value, str) and _NUMBER.fullmatch(value.strip()):
+        return float(value.replace(",", "."))
+    return value
 
 
 def without_version(document: Document) -> Document:
@@ -74,6 +110,7 @@ def _render(value: Any, indent: str) -> str:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> Document:
     document: Document = {}
     for key, value in pairs:
+        key = _keyword(key)
         if key in document:
             raise InputError(f"the field {shown(key)} is given twice. Keep one.")
         document[key] = value

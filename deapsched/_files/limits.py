@@ -3,6 +3,8 @@
 from deapsched._errors import InputError
 
 FILE_BYTES = 128 * 2**20
+UNPACKED_BYTES = 256 * 2**20
+SHEET_CELLS = 5_000_000
 NESTING = 16
 JSON_CONTAINERS = 2_000_000
 JOBS = 20_000

@@ -11,6 +11,8 @@ from deapsched._model.shop import Shop, table_or
 from deapsched._model.values import Floats
 
 MAKESPAN, MACHINE_TIME, SETUP_TIME, COMPLETION_TIME, TARDINESS, TARDY_JOBS, LATENESS = range(7)
+# One objective under caps on others. It turns off every search that prices only a single one.
+CAPPED = 7
 # Tighter than the check's tolerance, so that what a decoder accepts always passes the check.
 SLACK = TOLERANCE / 10
 # Entries of Timetable.totals.
@@ -39,6 +41,10 @@ class Goal(NamedTuple):
     horizon: float
     #: More than the values of any two plans can differ by.
     penalty: float
+    #: The objective to minimise; `code` too, unless that is CAPPED.
+    primary: int
+    #: `[objective]`: its cap, and what a unit of it is worth in the primary's units.
+    caps: Floats
 
 
 def new_timetable(shop: Shop, task_count: int) -> Timetable:
@@ -47,11 +53,20 @@ def new_timetable(shop: Shop, task_count: int) -> Timetable:
     return Timetable(tasks, np.zeros(len(shop.jobs)), np.zeros(len(shop.machines)), np.zeros(2))
 
 
+def code_of(objective: str) -> int:
+    return list(OBJECTIVES).index(objective)
+
+
+def capped(goal: Goal) -> Goal:
+    """The goal with room for caps, which count only where their worth is above 0."""
+    return goal._replace(code=CAPPED, caps=np.zeros((len(OBJECTIVES), 2)), penalty=4 * goal.penalty)
+
+
 def new_goal(shop: Shop, objective: str, latest_end: float) -> Goal:
     """`latest_end` is a time by which any decoded plan that breaks no rule has ended."""
     due = table_or(shop.due, math.inf, len(shop.jobs))
     weight = table_or(shop.weight, 1, len(shop.jobs))
-    code = list(OBJECTIVES).index(objective)
+    code = code_of(objective)
     horizon = min(latest_end, math.inf if shop.horizon is None else shop.horizon)
     count = {
         MAKESPAN: 1,
@@ -60,28 +75,30 @@ def new_goal(shop: Shop, objective: str, latest_end: float) -> Goal:
         SETUP_TIME: len(shop.machines),
     }
     penalty = (horizon + 1) * count.get(code, float(weight.sum())) + 1
-    return Goal(code, due, weight, float(horizon), float(penalty))
+    return Goal(code, due, weight, float(horizon), float(penalty), code, np.zeros((0, 2)))
 
 
 @helper
-def value(goal: Goal, completion: Floats, machine_end: Floats, setup_time: float) -> float:
-    if goal.code == SETUP_TIME:
+def _objective(
+    goal: Goal, code: int, completion: Floats, machine_end: Floats, setup_time: float
+) -> float:
+    if code == SETUP_TIME:
         return setup_time
     total = 0.0
-    if goal.code == MAKESPAN:
+    if code == MAKESPAN:
         for end in machine_end:
             total = max(total, end)
-    elif goal.code == MACHINE_TIME:
+    elif code == MACHINE_TIME:
         for end in machine_end:
             total += end
-    elif goal.code == LATENESS:
+    elif code == LATENESS:
         total = -math.inf
         for job in range(len(completion)):
             total = max(total, completion[job] - goal.due[job])
-    elif goal.code == COMPLETION_TIME:
+    elif code == COMPLETION_TIME:
         for job in range(len(completion)):
             total += goal.weight[job] * completion[job]
-    elif goal.code == TARDINESS:
+    elif code == TARDINESS:
         for job in range(len(completion)):
             total += goal.weight[job] * max(0.0, completion[job] - goal.due[job])
     else:
@@ -91,10 +108,10 @@ def value(goal: Goal, completion: Floats, machine_end: Floats, setup_time: float
 
 
 @helper
-def guide(goal: Goal, completion: Floats, machine_end: Floats, setup_time: float) -> float:
-    """The objective in units of time, with slopes on its plateaus for a search to follow."""
-    worth = value(goal, completion, machine_end, setup_time)
-    if goal.code <= COMPLETION_TIME:
+def _sloped(goal: Goal, completion: Floats, machine_end: Floats, setup_time: float) -> float:
+    """The primary objective, with slopes on its plateaus."""
+    worth = _objective(goal, goal.primary, completion, machine_end, setup_time)
+    if goal.primary <= COMPLETION_TIME:
         return worth
     ends = 0.0
     nearness = 0.0
@@ -103,15 +120,42 @@ def guide(goal: Goal, completion: Floats, machine_end: Floats, setup_time: float
     mean_end = ends / len(completion) + SLACK
     for job in range(len(completion)):
         late = completion[job] - goal.due[job]
-        if goal.code == LATENESS:
+        if goal.primary == LATENESS:
             nearness += max(0.0, late - worth + 0.1 * mean_end)
-        elif goal.code == TARDY_JOBS and late > TOLERANCE:
+        elif goal.primary == TARDY_JOBS and late > TOLERANCE:
             nearness += goal.weight[job] * late / (late + 0.1 * mean_end)
-    if goal.code == LATENESS:
+    if goal.primary == LATENESS:
         return worth + nearness / len(completion) + 0.2 * mean_end
-    if goal.code == TARDY_JOBS:
+    if goal.primary == TARDY_JOBS:
         return worth + 0.3 * nearness + math.log(mean_end)
     return worth + 0.1 * mean_end
+
+
+@inline
+def _side_costs(
+    goal: Goal, completion: Floats, machine_end: Floats, setup_time: float, jump: float
+) -> float:
+    """A little for each capped objective, to break ties; much more beyond its cap."""
+    total = 0.0
+    for code in range(len(goal.caps)):
+        cap, rate = goal.caps[code, 0], goal.caps[code, 1]
+        if rate > 0:
+            worth = _objective(goal, code, completion, machine_end, setup_time)
+            total += 1e-4 * rate * worth + (jump + 5 * rate * (worth - cap) if worth > cap else 0.0)
+    return total
+
+
+@helper
+def value(goal: Goal, completion: Floats, machine_end: Floats, setup_time: float) -> float:
+    worth = _objective(goal, goal.primary, completion, machine_end, setup_time)
+    return worth + _side_costs(goal, completion, machine_end, setup_time, goal.penalty / 4)
+
+
+@helper
+def guide(goal: Goal, completion: Floats, machine_end: Floats, setup_time: float) -> float:
+    """What a search should follow to lower `value`."""
+    worth = _sloped(goal, completion, machine_end, setup_time)
+    return worth + _side_costs(goal, completion, machine_end, setup_time, 0.0)
 
 
 @inline
@@ -145,10 +189,10 @@ def fitness(goal: Goal, timetable: Timetable) -> float:
 def heat(goal: Goal, unit: float) -> tuple[float, float]:
     """Hot and cold temperatures for `guide`, where good alternatives differ by about `unit`."""
     weight = float(goal.weight.mean()) or 1.0
-    if goal.code <= SETUP_TIME:
+    if goal.primary <= SETUP_TIME:
         return 0.5 * unit, 0.01 * unit
-    if goal.code == TARDY_JOBS:
+    if goal.primary == TARDY_JOBS:
         return 0.3 * weight, 0.005 * weight
-    if goal.code == LATENESS:
+    if goal.primary == LATENESS:
         return 0.3 * unit, 0.005 * unit
     return 2 * unit * weight, 0.03 * unit * weight

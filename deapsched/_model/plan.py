@@ -11,6 +11,7 @@ from deapsched._files import documents, json_files
 from deapsched._files.disk import PathLike
 from deapsched._model import values
 from deapsched._model.objectives import OBJECTIVES
+from deapsched._model.shop import Shop
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 
@@ -70,9 +71,13 @@ class Plan:
         ]
         return {"format": json_files.FORMAT, **kept, "tasks": tasks}
 
-    def save(self, path: PathLike) -> None:
-        """Write the plan atomically, in the format that the suffix names."""
-        documents.write_plan(self.to_dict(), Path(path))
+    def save(self, path: PathLike, shop: Shop | None = None) -> None:
+        """Write the plan atomically, as .json, .csv or .xlsx.
+
+        With the `shop`, a workbook has a work list for each of its operators too.
+        """
+        operators = {} if shop is None else dict(zip(shop.machines, shop.operator or ()))
+        documents.write_plan(self.to_dict(), Path(path), operators)
 
 
 _HEADER = [f.name for f in dataclasses.fields(Plan) if f.name not in ("tasks", "logbook")]
@@ -80,10 +85,10 @@ _TASK = [f.name for f in dataclasses.fields(Task)]
 _TEXTS = {"problem", "objective", "status", "reason", "algorithm", "job", "machine", "worker"}
 
 
-def load_plan(path: PathLike) -> Plan:
+def load_plan(path: PathLike, *, charset: str | None = None) -> Plan:
     """Read a plan file. `deapsched.check` tells whether it suits a shop."""
     with located(path):
-        return plan_from(documents.read_plan(Path(path)))
+        return plan_from(documents.read_plan(Path(path), charset))
 
 
 def plan_from(document: Mapping[str, Any]) -> Plan:

@@ -90,7 +90,7 @@ class Shop:
         return {"format": json_files.FORMAT, "problem": self.problem, **content}
 
     def save(self, path: PathLike) -> None:
-        """Write the shop atomically, in the format that the suffix names."""
+        """Write the shop atomically, as .json or .xlsx."""
         documents.write_shop(self.to_dict(), Path(path))
 
     def _present(self) -> dict[str, Any]:

@@ -52,3 +52,10 @@ def _misreports(shop: Shop, plan: Plan) -> list[str]:
 
 def close(first: float, second: float) -> bool:
     return math.isclose(first, second, rel_tol=TOLERANCE, abs_tol=TOLERANCE)
+
+
+def require_valid(shop: Shop, plan: Plan) -> Plan:
+    """The last gate before a plan of our own making reaches the user."""
+    if faults := check(shop, plan):
+        raise RuntimeError(f"deapsched made an invalid plan; please report this: {faults[0]}")
+    return plan

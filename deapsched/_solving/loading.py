@@ -12,10 +12,13 @@ from deapsched._model.shop import Shop
 from deapsched.problems._registry import family_named, family_names
 
 
-def load(path: PathLike, format: str | None = None) -> Shop:
-    """Read a shop. The format is recognised from the content unless it is named."""
+def load(path: PathLike, format: str | None = None, *, charset: str | None = None) -> Shop:
+    """Read a shop. The format is recognised from the content unless it is named.
+
+    `charset` names the code page of a text file that is not Unicode.
+    """
     with located(path):
-        document = documents.read_shop(Path(path), format)
+        document = documents.read_shop(Path(path), format, charset)
         if document.get("name") is None:
             stem = Path(path).stem.encode(errors="replace").decode()
             document["name"] = stem.strip() or None

@@ -16,7 +16,7 @@ from deapsched._model.measures import value_of
 from deapsched._model.objectives import meets
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop, require_objective
-from deapsched._solving.checking import check, close
+from deapsched._solving.checking import check, close, require_valid
 from deapsched._solving.session import Interrupted, deferred_interrupt, seeded
 from deapsched._solving.toolboxes import make_toolbox
 from deapsched.algorithms._run import Run, require_limits, require_whole
@@ -45,6 +45,7 @@ def solve(
     stagnation: int | None = None,
     target: float | None = None,
     seed: int | None = None,
+    start: Plan | None = None,
     processes: int | None = None,
     hosts: Hosts | None = None,
     parameters: Mapping[str, Any] | None = None,
@@ -55,6 +56,7 @@ def solve(
     The search ends at the first of: `time_limit` seconds, compilation aside; `evaluations`;
     `stagnation` generations without gain; a value at or below `target`; the lower bound. Without
     any of the first three, the algorithm's own budget applies. `parameters` changes its settings.
+    The result is never worse than a valid `start`; any other is carried over as far as it goes.
 
     The same `seed` and `evaluations` give the same plan, however many SCOOP `processes` share
     the work, here or on `hosts`. The caller's `random` state is left as
@@ -71,6 +73,8 @@ def solve(
     require_limits(time_limit, evaluations, stagnation, target)
     if processes is not None:
         require_whole("processes", processes, 1)
+    if start is not None:
+        make_toolbox(shop).encode(start)  # Refuses a plan that has nothing to do with the shop.
     if not chosen.spreads and (hosts is not None or processes not in (None, 1)):
         warnings.warn(f"{algorithm} runs in one process; the others are not started.", stacklevel=2)
     if time_limit is None and evaluations is None and stagnation is None:
@@ -104,6 +108,9 @@ def solve(
             stop=should_stop,
         )
         search = Search(shop, goal, run, toolbox, lambda tasks: not check(shop, Plan(tasks=tasks)))
+        search.start = start
+        if start is not None and search.is_valid(start.tasks):
+            search.offer(start.tasks)
         search.processes = 1 if pool is None else pool.size
         with (
             seeded(int(seed)),
@@ -137,7 +144,11 @@ def _spread(pool: Pool, function: Callable[[Any], Any], items: Sequence[Any]) ->
 def default_budget(shop: Shop, algorithm: Algorithm) -> tuple[float | None, int | None]:
     if algorithm.seconds or algorithm.evaluations or algorithm.ends_by_itself:
         return algorithm.seconds, algorithm.evaluations
-    return min(10.0, round(1 + len(shop.jobs) / 25, 1)), None
+    return default_seconds(shop), None
+
+
+def default_seconds(shop: Shop) -> float:
+    return min(10.0, round(1 + len(shop.jobs) / 25, 1))
 
 
 def conclude(search: Search, reason: str | None) -> Plan:
@@ -168,6 +179,4 @@ def conclude(search: Search, reason: str | None) -> Plan:
         status="optimal" if proven else "feasible",
         tasks=tasks,
     )
-    if faults := check(search.shop, plan):
-        raise RuntimeError(f"deapsched made an invalid plan; please report this: {faults[0]}")
-    return plan
+    return require_valid(search.shop, plan)

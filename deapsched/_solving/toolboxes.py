@@ -8,6 +8,7 @@ from deapsched._errors import InputError
 from deapsched._model.individual import copy_of
 from deapsched._model.shop import Shop, require_objective
 from deapsched._model.values import Names
+from deapsched.problems._encoding import Encoding
 from deapsched.problems._registry import family_of
 
 
@@ -34,16 +35,20 @@ def register(
     The defaults are the encoding that `memetic` searches and the shop's own objective. With
     several objectives, `select` is NSGA-II.
     """
-    objectives = objective_names(shop, objective)
-    chosen = family_of(shop).encoding(encoding)(shop, objectives)
+    toolbox_of(family_of(shop).encoding(encoding)(shop, objective_names(shop, objective)), toolbox)
+
+
+def toolbox_of(chosen: Encoding, toolbox: base.Toolbox | None = None) -> base.Toolbox:
+    toolbox = toolbox or base.Toolbox()
     for name in chosen.components:
         toolbox.register(name, getattr(chosen, name))
     toolbox.register("population", tools.initRepeat, list, chosen.individual)
     toolbox.register("clone", copy_of)
-    if len(objectives) == 1:
+    if len(chosen.objectives) == 1:
         toolbox.register("select", tools.selTournament, tournsize=3)
     else:
         toolbox.register("select", tools.selNSGA2)
+    return toolbox
 
 
 def objective_names(shop: Shop, objective: str | Sequence[str] | None) -> Names:

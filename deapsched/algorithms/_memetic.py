@@ -39,11 +39,13 @@ def eaMemetic(
 
     Uses the toolbox's `construct`, `anneal`, `pace`, `select`, `mate`, `mutate` and `evaluate`.
     """
-    survivors = _survivors(run.evaluate(toolbox, [*population, toolbox.construct()]), 1)
+    given = list(population)
+    survivors = _survivors(run.evaluate(toolbox, given or [toolbox.construct()]), population_size)
     run.record(survivors)
     full_walk = toolbox.pace().walk
     brood = _probe(run, full_walk)
-    parents, starts = survivors, [0.3]
+    # What was handed in is warmed gently, so that the search builds on it rather than melts it.
+    parents, starts = survivors[:1], [0.75 if given else 0.3]
     # Every leg costs a round trip to the other processes, so those legs are longer.
     leg_seconds = 0.03 if processes == 1 else 0.25
     founders = 0
@@ -67,12 +69,12 @@ def eaMemetic(
         parents, starts = [], []
         for _ in range(brood.size):
             if founders == 0:
-                parent, start = toolbox.clone(survivors[0]), 0.0
+                parent, start = toolbox.clone(survivors[0]), 0.5 if given else 0.0
             elif founders < min(population_size, brood.room / 2) or random.random() < 0.2:
                 parent, start = toolbox.construct(), 0.0
             else:
                 parent, start = _child(toolbox, survivors), random.uniform(0.2, 0.7)
-            founders += start == 0
+            founders += start == 0 or not founders
             parents.append(parent)
             starts.append(start)
         parents = run.evaluate(toolbox, parents)

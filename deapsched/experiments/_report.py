@@ -4,8 +4,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from deapsched._files import disk, tables
+from deapsched._files import disk
 from deapsched._files.disk import PathLike
+from deapsched._files.sheets import csv_files
 from deapsched.experiments._analysis import Tables, analyse
 from deapsched.experiments._store import Row, load_results
 
@@ -32,7 +33,7 @@ def write_report(folder: PathLike) -> Tables:
         if table := found.get(name):
             disk.write_text(
                 root / f"{name}.csv",
-                tables.csv_text([list(table[0]), *(list(row.values()) for row in table)]),
+                csv_files.csv_text([list(table[0]), *(list(row.values()) for row in table)]),
             )
             page += [f"## {name.capitalize()}", caption, markdown(table)]
             if name in charts:

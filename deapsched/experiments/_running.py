@@ -9,7 +9,7 @@ from typing import Any
 from deapsched._cluster.hosts import Hosts
 from deapsched._cluster.pool import Pool
 from deapsched._errors import InputError
-from deapsched._files.disk import PathLike
+from deapsched._files.disk import PathLike, make_folder
 from deapsched._model.plan import Plan
 from deapsched._solving.solve import solve
 from deapsched._version import __version__
@@ -57,7 +57,7 @@ def run_study(
         missing = [trial for key, trial in trials.items() if key not in rows]
         for trial, outcome in _outcomes(missing, design.save_plans, processes, hosts):
             if design.save_plans and isinstance(outcome, Plan):
-                (folder / "plans").mkdir(exist_ok=True)
+                make_folder(folder / "plans")
                 outcome.save(folder / "plans" / f"{trial.key}.json")
             rows[trial.key] = _row(trial, outcome)
             store.append_result(file, columns, rows[trial.key])

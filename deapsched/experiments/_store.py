@@ -9,8 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from deapsched._errors import InputError, located, shown
-from deapsched._files import disk, tables
+from deapsched._files import disk
 from deapsched._files.disk import PathLike
+from deapsched._files.sheets import csv_files
+from deapsched._files.text import decode
 
 Row = dict[str, Any]
 RESULTS = "results.csv"
@@ -44,7 +46,7 @@ def load_results(path: PathLike) -> list[Row]:
             raise InputError(
                 f"cannot be read: {error.strerror}. Name a study's results folder."
             ) from None
-        text = disk.decode_text(data[: data.rfind(b"\n") + 1])
+        text = decode(data[: data.rfind(b"\n") + 1], file, "utf-8")
         reader = csv.DictReader(io.StringIO(text, newline=""))
         if missing := [
             name for name in LEADING + TRAILING if name not in (reader.fieldnames or ())
@@ -60,7 +62,7 @@ def load_results(path: PathLike) -> list[Row]:
 def _typed(record: dict[Any, Any]) -> Row:
     if None in record or None in record.values():
         raise InputError("has too few or too many cells. Remove it, and that run will be repeated.")
-    row = {name: _cell(name, tables.unguarded(text)) for name, text in record.items()}
+    row = {name: _cell(name, csv_files.unguarded(text)) for name, text in record.items()}
     if row["format"] != FORMAT:
         raise InputError(
             f"format is {shown(row['format'])}, and this release reads format {FORMAT}."
@@ -80,13 +82,13 @@ def _cell(name: str, text: str) -> Any:
 
 
 def write_results(file: Path, columns: Sequence[str], rows: Sequence[Row]) -> None:
-    disk.write_text(file, tables.csv_text([columns, *(_cells(columns, row) for row in rows)]))
+    disk.write_text(file, csv_files.csv_text([columns, *(_cells(columns, row) for row in rows)]))
 
 
 def append_result(file: Path, columns: Sequence[str], row: Row) -> None:
     try:
         with file.open("ab") as stream:
-            stream.write(tables.csv_text([_cells(columns, row)]).encode())
+            stream.write(csv_files.csv_text([_cells(columns, row)]).encode())
             stream.flush()
             os.fsync(stream.fileno())
     except OSError as error:
@@ -104,8 +106,8 @@ def _cells(columns: Sequence[str], row: Row) -> list[Any]:
 @contextmanager
 def claimed(folder: Path) -> Iterator[None]:
     """Make the folder, and keep other runs out of it. The system lifts the lock after a crash."""
+    disk.make_folder(folder)
     try:
-        folder.mkdir(parents=True, exist_ok=True)
         lock = (folder / ".lock").open("w")
     except OSError as error:
         raise InputError(

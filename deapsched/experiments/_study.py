@@ -11,8 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from deapsched._errors import InputError, located, shown, unknown
-from deapsched._files import disk, json_files, tables
+from deapsched._files import json_files
 from deapsched._files.disk import PathLike
+from deapsched._files.sheets import csv_files
+from deapsched._files.sheets.numbers import Numbers
+from deapsched._files.sheets.table import Table
+from deapsched._files.text import read_text
 from deapsched._model import values
 from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.shop import require_objective
@@ -77,7 +81,7 @@ def read_study(source: PathLike | Mapping[str, Any]) -> Study:
         return _study(source, Path())
     with located(source):
         try:
-            document = tomllib.loads(disk.decode_text(disk.read_bytes(Path(source))))
+            document = tomllib.loads(read_text(Path(source)))
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"is not valid TOML: {error}. Correct it there.") from None
         return _study(document, Path(source).parent)
@@ -178,14 +182,13 @@ def _matches(pattern: str, folder: Path) -> list[str]:
 
 def _known_values(path: Path) -> dict[str, float]:
     with located(path):
-        try:
-            return {row["instance"]: float(row["value"]) for row in tables.read_records(path)}
-        except (KeyError, ValueError, TypeError) as error:
-            if isinstance(error, InputError):
-                raise
-            raise InputError(
-                "needs the columns instance and value, with a number in each row."
-            ) from None
+        grid = csv_files.read_grid(read_text(path))
+        table, numbers = Table(grid, "instance", ["value"], open_ended=True), Numbers([grid])
+        table.require("value")
+        found = (numbers.number(grid, row, table.field["value"], signed=True) for row in table.rows)
+        return {
+            name: value for name, value in zip(table.unique("instance"), found) if value is not None
+        }
 
 
 def _treatments(entry: Mapping[str, Any], study: Mapping[str, Any]) -> list[Treatment]:

@@ -2,6 +2,6 @@
 
 from deapsched.plots._figures import save
 from deapsched.plots._gantt import gantt
-from deapsched.plots._results import convergence, means, workforce
+from deapsched.plots._results import convergence, front, means, workforce
 
-__all__ = ["convergence", "gantt", "means", "save", "workforce"]
+__all__ = ["convergence", "front", "gantt", "means", "save", "workforce"]

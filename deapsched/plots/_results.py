@@ -71,6 +71,24 @@ def workforce(ability: Table, ax: Axes | None = None) -> Axes:
     return _finished(ax, handles, labels)
 
 
+def front(points: Sequence[tuple[Mapping[str, float], Plan]], ax: Axes | None = None) -> Axes:
+    """The result of `pareto`, numbered from 1. A third objective is shown as colour."""
+    if not points:
+        raise InputError("the front has no plans to draw.")
+    ax, names = ax or new_axes(), list(points[0][0])
+    x, y, *others = ([values[name] for values, _ in points] for name in names)
+    if others:
+        ax.figure.colorbar(
+            ax.scatter(x, y, c=others[0], zorder=3), label=names[2].replace("_", " ")
+        )
+    else:
+        ax.step(x, y, where="post", marker="o")
+    for number, place in enumerate(zip(x, y) if len(points) <= 30 else (), 1):
+        ax.annotate(str(number), place, xytext=(4, 4), textcoords="offset points", fontsize=7)
+    ax.set(xlabel=names[0].replace("_", " "), ylabel=names[1].replace("_", " "))
+    return _finished(ax, [], [])
+
+
 def _finished(ax: Axes, handles: list[Any], labels: list[str]) -> Axes:
     ax.grid(color="#e4e4e4", linewidth=0.6)
     ax.spines[["top", "right"]].set_visible(False)

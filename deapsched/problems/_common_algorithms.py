@@ -1,15 +1,18 @@
 """The named algorithms that every family offers."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
-from deapsched._model.individual import Individual
+from deapsched._errors import InputError
 from deapsched._model.shop import Shop
-from deapsched._model.values import Floats
 from deapsched.algorithms import eaMemetic
+from deapsched.problems._encoding import Encoding, Genes
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import Size
+
+Chosen = TypeVar("Chosen", bound=Encoding)
 
 
 def memetic(search: Search, *, population_size: Size = 8) -> None:
@@ -26,11 +29,27 @@ def memetic(search: Search, *, population_size: Size = 8) -> None:
 MEMETIC = Algorithm("Genetic algorithm around a compiled local search (the default)", memetic)
 
 
-def rule(summary: str, encoding: str, priority: Callable[[Shop], Floats]) -> Algorithm:
-    """Decode the jobs once, by rising `priority`. Ties keep the shop's order."""
+def one_shot(summary: str, encoding: type[Chosen], genes: Callable[[Chosen], Genes]) -> Algorithm:
+    """An algorithm that builds one individual in the family's default encoding."""
 
-    def dispatch(search: Search) -> None:
-        order = np.argsort(priority(search.shop), kind="stable").tolist()
-        search.run.record(search.run.evaluate(search.toolbox(encoding), [Individual(order)]))
+    def build(search: Search) -> None:
+        own = encoding(search.shop, (search.objective,))
+        search.run.record(search.run.evaluate(search.toolbox(), [own.wrap(genes(own))]))
 
-    return Algorithm(summary, dispatch, ends_by_itself=True, spreads=False)
+    return Algorithm(summary, build, ends_by_itself=True, spreads=False)
+
+
+def by_processing(shop: Shop, sign: int) -> list[int]:
+    """The jobs by rising (1) or falling (-1) time on their quickest machine."""
+    return np.argsort(sign * shop.processing.min(axis=1), kind="stable").tolist()
+
+
+def edd(encoding: type[Encoding]) -> Algorithm:
+    def genes(own: Encoding) -> Genes:
+        if own.shop.due is None:
+            raise InputError(
+                "edd needs due dates. Give the jobs a due, or choose another algorithm."
+            )
+        return own.genes_in_order(np.argsort(own.shop.due, kind="stable").tolist())
+
+    return one_shot("Earliest due date first", encoding, genes)

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from deapsched._errors import InputError
+from deapsched._errors import InputError, shown
 from deapsched._kernels import scoring
 from deapsched._kernels.scoring import Goal, Timetable
 from deapsched._model.individual import Individual, copy_of
@@ -18,6 +18,7 @@ from deapsched._model.shop import Shop
 from deapsched._model.values import Names
 from deapsched.algorithms._run import Run, require_whole
 from deapsched.algorithms._walk import Leg, Pace, Walk, anneal
+from deapsched.problems._genes import promising_order
 
 Genes = list[Any]
 
@@ -69,9 +70,15 @@ class Encoding(ABC):
     def task_count(self) -> int:
         return self.job_count
 
+    def genes_in_order(self, order: list[int]) -> Genes:
+        """Genes that take the jobs in this order of priority, and leave the rest to the decoder."""
+        return self.genes_of(
+            [Task(job=self.shop.jobs[job], machine="", start=0, end=0) for job in order]
+        )
+
     def good_genes(self) -> Genes:
         """Genes from a quick, randomised heuristic."""
-        return self.random_genes()
+        return self.genes_in_order(promising_order(self.shop, self.objectives[0]))
 
     def pace(self) -> Pace:
         return Pace(walk=200 * self.job_count, leg=500)
@@ -155,6 +162,12 @@ class Encoding(ABC):
 
     def encode(self, plan: Plan) -> Individual:
         """The individual nearest to a plan. Jobs that are gone are dropped, and new ones added."""
+        if not isinstance(plan, Plan):
+            raise InputError(f"expected a plan, not {shown(plan)}. Read one with load_plan.")
+        if plan.problem not in (None, self.shop.problem):
+            raise InputError(
+                f"the plan is for a {plan.problem} shop, not a {self.shop.problem} one."
+            )
         jobs = set(self.shop.jobs)
         tasks = [task for task in plan.tasks if task.job in jobs]
         if not tasks:

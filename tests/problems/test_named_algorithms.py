@@ -8,7 +8,12 @@ from tests.support.families import REFERENCES, SAMPLES
 
 every_heuristic = pytest.mark.parametrize(
     ("problem", "name"),
-    [(p, name) for p in SAMPLES for name in family_named(p).algorithms if name != "mip"],
+    [
+        (p, name)
+        for p in SAMPLES
+        for name in family_named(p).algorithms
+        if name not in ("mip", "edd")
+    ],
 )
 
 

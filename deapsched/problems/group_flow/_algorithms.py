@@ -7,7 +7,7 @@ from typing import Any, Literal
 from deapsched import operators as op
 from deapsched.algorithms import eaSteadyState, particleSwarm
 from deapsched.algorithms._run import Toolbox
-from deapsched.problems._common_algorithms import MEMETIC
+from deapsched.problems._common_algorithms import MEMETIC, edd, one_shot
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import Amount, Count, PopulationSize, Probability, Size
 from deapsched.problems.group_flow._encodings import Partitioned
@@ -105,13 +105,6 @@ def hpso(
     )
 
 
-def neh(search: Search) -> None:
-    encoding = Partitioned(search.shop, (search.objective,))
-    search.run.record(
-        search.run.evaluate(search.toolbox("partitioned"), [encoding.wrap(encoding.neh())])
-    )
-
-
 _SECONDS = 30
 ALGORITHMS = {
     "memetic": MEMETIC,
@@ -129,7 +122,6 @@ ALGORITHMS = {
         seconds=_SECONDS,
     ),
     "hpso": Algorithm("Particle swarm on random keys", hpso, seconds=_SECONDS),
-    "neh": Algorithm(
-        "Insertion by falling processing time", neh, ends_by_itself=True, spreads=False
-    ),
+    "neh": one_shot("Insertion by falling processing time", Partitioned, Partitioned.neh),
+    "edd": edd(Partitioned),
 }

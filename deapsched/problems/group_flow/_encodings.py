@@ -86,7 +86,9 @@ class _GroupEncoding(Encoding):
     def good_genes(self) -> Genes:
         if self.annealer.accelerated and self.job_count**2 * self.machine_count < 10**8:
             return self.neh(noise=0.1)
-        order = _genes.promising_order(self.shop, self.objectives[0])
+        return super().good_genes()
+
+    def genes_in_order(self, order: list[int]) -> Genes:
         return self.genes_from(State(self.grouped(order), self.usual_crew))
 
     def simulate(self, individual: Any, timetable: Timetable) -> None:

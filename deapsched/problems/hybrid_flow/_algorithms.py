@@ -8,9 +8,10 @@ from deap import tools
 from deapsched import operators as op
 from deapsched._model.individual import Individual
 from deapsched.algorithms import clonalSelection, eaElitist, particleSwarm, simulatedAnnealing
-from deapsched.problems._common_algorithms import MEMETIC
+from deapsched.problems._common_algorithms import MEMETIC, edd
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import Amount, Count, PopulationSize, Probability
+from deapsched.problems.hybrid_flow._routes import RouteEncoding
 
 
 def _cxSomePositions(ind1: Any, ind2: Any) -> tuple[Any, Any]:
@@ -138,4 +139,5 @@ ALGORITHMS = {
     "saa": Algorithm(
         "Simulated annealing on one job order", saa, evaluations=_BUDGET, spreads=False
     ),
+    "edd": edd(RouteEncoding),
 }

@@ -47,7 +47,16 @@ class Relaxation:
             used = np.arange(1, min(work.shape) + 1)
             edges = (np.sort(head) + np.sort(tail)).cumsum()[: len(used)]
             bound = max(bound, ((edges + work.min(axis=1).sum()) / used).min())
+        for _ in range(4 if self.tables.has_downtime else 0):
+            bound = max(bound, *(self._around_downtime(s, bound) for s in range(len(self.stages))))
         return _bounds.rounded_up(float(bound), _bounds.grain(self.shop))
+
+    def _around_downtime(self, stage: int, known: float) -> float:
+        """No plan ends before `known`, so the downtime up to then is lost to every plan."""
+        head, tail, machines = self.head[stage].min(), self.tail[stage].min(), self.stages[stage]
+        spans = self.tables.downtime[machines].clip(head, max(head, known - tail))
+        lost = (spans[:, :, 1] - spans[:, :, 0]).sum(axis=1)
+        return float(head + weighted_load(self.work[:, machines], -lost) + tail)
 
 
 def lower_bound(shop: Shop, objective: str) -> float:

@@ -49,7 +49,7 @@ class HybridEncoding(Encoding):
         for task in _genes.by_start(tasks):
             if task.machine in self.machine_numbers:
                 by_stage[self.machine_numbers[task.machine][1]].append(task)
-        return [_genes.job_order(self.shop.jobs, own) for own in by_stage]
+        return [_genes.job_order(self.shop.jobs, [*own, *tasks]) for own in by_stage]
 
 
 class _Penalised(HybridEncoding):
@@ -81,9 +81,6 @@ class Order(_Penalised):
 
     def random_genes(self) -> Genes:
         return _genes.shuffled(self.job_count)
-
-    def good_genes(self) -> Genes:
-        return _genes.promising_order(self.shop, self.objectives[0])
 
     def choices(self, individual: Any) -> tuple[Ints, Ints]:
         return _genes.permutation(individual, self.job_count).reshape(1, -1), _ANY_MACHINE

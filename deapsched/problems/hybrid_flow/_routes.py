@@ -64,7 +64,7 @@ class RouteEncoding(HybridEncoding):
         plain = (
             self.uniform and self.reversible and not self.tables.has_limits and self.quickest.all()
         )
-        step = grain(self.shop) if plain and self.objectives[0] == "makespan" else 0
+        step = grain(self.shop) if plain and self.goals[0].code == scoring.MAKESPAN else 0
         if not step or self.latest / step > 2 ** (61 - BITS):
             return None
         return classic_of(self.quickest, np.diff(self.tables.first), step)
@@ -76,9 +76,12 @@ class RouteEncoding(HybridEncoding):
     def random_genes(self) -> Genes:
         return self._plain(_genes.shuffled(self.job_count), 1.0, decoder.FORWARD)
 
+    def genes_in_order(self, order: list[int]) -> Genes:
+        return self._plain(order, 0.0, decoder.FORWARD)
+
     def good_genes(self) -> Genes:
         style = decoder.FORWARD
-        if self.reversible and self.objectives[0] == "makespan" and random.random() < 0.5:
+        if self.reversible and self.goals[0].code == scoring.MAKESPAN and random.random() < 0.5:
             style = decoder.BACKWARD
         order = _genes.promising_order(self.shop, self.objectives[0])
         return self._plain(order, 3.0, style)

@@ -10,9 +10,10 @@ from deapsched import operators as op
 from deapsched._model.individual import Individual
 from deapsched.algorithms import eaElitist
 from deapsched.algorithms._run import Toolbox
-from deapsched.problems._common_algorithms import MEMETIC, rule
+from deapsched.problems._common_algorithms import MEMETIC, by_processing, edd, one_shot
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import Count, PopulationSize, Probability, Size
+from deapsched.problems.parallel._encodings import Assignment
 
 
 def _genetic(
@@ -161,10 +162,15 @@ ALGORITHMS = {
         )
     },
     "ga": Algorithm("GA on machine sequences", ga, evaluations=_BUDGET),
-    "spt": rule(
-        "Shortest processing time first", "order", lambda shop: shop.processing.min(axis=1)
+    "spt": one_shot(
+        "Shortest processing time first",
+        Assignment,
+        lambda own: own.genes_in_order(by_processing(own.shop, 1)),
     ),
-    "lpt": rule(
-        "Longest processing time first", "order", lambda shop: -shop.processing.min(axis=1)
+    "lpt": one_shot(
+        "Longest processing time first",
+        Assignment,
+        lambda own: own.genes_in_order(by_processing(own.shop, -1)),
     ),
+    "edd": edd(Assignment),
 }

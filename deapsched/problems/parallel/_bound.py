@@ -9,6 +9,7 @@ from deapsched._model.values import Floats
 from deapsched.problems import _bounds
 from deapsched.problems._loads import weighted_load
 from deapsched.problems._setups import Setups, cheapest_changeover, first_setups, opening_credit
+from deapsched.problems.parallel._changeovers import changeover_bound
 from deapsched.problems.parallel._subsets import best_partition, can_enumerate
 from deapsched.problems.parallel._tables import staffed, tables_of
 
@@ -45,6 +46,8 @@ class Relaxation:
             bound = max(bound, (tables.release[latest_first] + waiting).max())
         if can_enumerate(tables):
             bound = max(bound, best_partition(tables, math.inf, summed=False))
+        else:
+            bound = max(bound, changeover_bound(tables))
         return _bounds.rounded_up(float(bound), _bounds.grain(shop))
 
     def setups(self, alone: Floats) -> float:

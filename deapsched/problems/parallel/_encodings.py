@@ -48,9 +48,6 @@ class _ParallelEncoding(Encoding):
             self.tables, self.floor, order, machines, workers, self.rule, self.horizon, timetable
         )
 
-    def good_order(self) -> list[int]:
-        return _genes.promising_order(self.shop, self.objectives[0])
-
     def strings_of(self, tasks: Sequence[Task]) -> Genes:
         job, machine, worker = map(
             _genes.numbering, (self.shop.jobs, self.shop.machines, self.shop.workers)
@@ -67,9 +64,6 @@ class Order(_ParallelEncoding):
 
     def random_genes(self) -> Genes:
         return _genes.shuffled(self.job_count)
-
-    def good_genes(self) -> Genes:
-        return self.good_order()
 
     def simulate(self, individual: Any, timetable: Timetable) -> None:
         order = _genes.permutation(individual, self.job_count)
@@ -141,9 +135,6 @@ class Assignment(_ParallelEncoding):
     def random_genes(self) -> Genes:
         return [_genes.shuffled(self.job_count), [0] * self.job_count, [0] * self.job_count]
 
-    def good_genes(self) -> Genes:
-        return [self.good_order(), [0] * self.job_count, [0] * self.job_count]
-
     def simulate(self, individual: Any, timetable: Timetable) -> None:
         order, machines, workers = _genes.parts(individual, 3, "job order, machines, workers")
         self.dispatch(
@@ -189,9 +180,6 @@ class Sequences(_ParallelEncoding):
 
     def random_genes(self) -> Genes:
         return _genes.random_queues(self.eligible, self.machine_count)
-
-    def good_genes(self) -> Genes:
-        return self._dispatched([self.good_order(), self.free_choice, self.free_choice])
 
     def simulate(self, individual: Any, timetable: Timetable) -> None:
         jobs, _, sizes = _genes.queued(individual, self.shop, once=True)

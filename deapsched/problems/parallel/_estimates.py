@@ -26,6 +26,7 @@ class Estimates(NamedTuple):
     lottery: Ints
     #: The size of a typical difference between good alternatives; temperatures scale with it.
     unit: float
+    has_families: bool
 
 
 def estimates_of(tables: Tables, *, setups_only: bool) -> Estimates:
@@ -59,6 +60,7 @@ def estimates_of(tables: Tables, *, setups_only: bool) -> Estimates:
         work.argsort(axis=1, kind="stable").astype(np.int64),
         lottery,
         float(unit),
+        has_families=1 < len(set(tables.column.tolist())) < jobs,
     )
 
 

@@ -8,7 +8,7 @@ import math
 
 from deapsched._kernels.arrays import exchange_blocks
 from deapsched._kernels.chance import Stream, below, uniform
-from deapsched._kernels.jit import inline
+from deapsched._kernels.jit import helper, inline
 from deapsched.problems.parallel._estimates import Estimates
 from deapsched.problems.parallel._queues import (
     Queues,
@@ -160,6 +160,42 @@ def _rebuild(
 
 
 @inline
+def _take_run(
+    costs: Estimates, queues: Queues, machine: int, position: int, count: int, rng: Stream
+) -> int:
+    """Add the run of one family around a position to the pool, or half of the time a part of it."""
+    queue, start, stop = queues.jobs[machine], position, position + 1
+    while start and costs.column[queue[start - 1]] == costs.column[queue[position]]:
+        start -= 1
+    while (
+        stop < queues.size[machine] and costs.column[queue[stop]] == costs.column[queue[position]]
+    ):
+        stop += 1
+    if below(rng, 2):
+        start = position
+    for i in range(stop - start):
+        queues.pool[count + i] = take(costs, queues, machine, start)
+    return count + stop - start
+
+
+@helper
+def _trade_runs(
+    costs: Estimates, queues: Queues, tariff: Tariff, job: int, allowed: float, rng: Stream
+) -> bool:
+    """Move a family's run to another machine, perhaps in exchange; single jobs would not pay."""
+    origin, machine = queues.home[job], draw_machine(costs, job, rng)
+    outward = count = _take_run(costs, queues, origin, position_of(queues, job), 0, rng)
+    if queues.size[machine] and machine != origin and below(rng, 3):
+        count = _take_run(costs, queues, machine, below(rng, queues.size[machine]), outward, rng)
+    for i in range(count):
+        job, target = queues.pool[i], machine if i < outward else origin
+        if costs.work[job, target] == math.inf:
+            return False
+        put(costs, queues, target, cheapest_position(costs, queues, target, job)[0], job)
+    return change(queues, tariff) <= allowed
+
+
+@inline
 def steered_move(
     costs: Estimates, queues: Queues, tariff: Tariff, allowed: float, rng: Stream
 ) -> bool:
@@ -167,6 +203,8 @@ def steered_move(
     if queues.load[queues.home[job]] <= tariff.limit:
         job = below(rng, len(queues.home))
     kind = uniform(rng)
+    if costs.has_families and kind < 0.08:
+        return _trade_runs(costs, queues, tariff, job, allowed, rng)
     if kind < 0.4:
         return _resequence(costs, queues, tariff, job, allowed, rng)
     if kind < 0.45:

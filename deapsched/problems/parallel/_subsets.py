@@ -7,7 +7,7 @@ import numpy as np
 from deapsched._kernels.jit import kernel
 from deapsched._model.objectives import TOLERANCE
 from deapsched._model.values import Floats
-from deapsched.problems.parallel._tables import Tables, staffed
+from deapsched.problems.parallel._tables import Tables, job_times
 
 
 def can_enumerate(tables: Tables) -> bool:
@@ -18,10 +18,8 @@ def can_enumerate(tables: Tables) -> bool:
 def best_partition(tables: Tables, horizon: float, *, summed: bool) -> float:
     """The least longest (or summed) machine time if the quickest worker were always free."""
     jobs = len(tables.processing)
-    setups = [staffed(tables, tables.setup[:, row, tables.column].T) for row in tables.row]
-    steps = np.ascontiguousarray((np.array(setups) + tables.processing).transpose(2, 0, 1))
     space = np.empty((jobs + 2, 2**jobs))
-    return _partition(steps, horizon + TOLERANCE, summed, space)
+    return _partition(job_times(tables), horizon + TOLERANCE, summed, space)
 
 
 @kernel

@@ -51,3 +51,9 @@ def staffed(tables: Tables, base: Floats) -> Floats:
             result, time + tables.extra[:, :, worker] if tables.extra.size else time
         )
     return result if tables.extra.size else np.where(base == 0, 0.0, result)
+
+
+def job_times(tables: Tables) -> Floats:
+    """`[machine, previous, job]`: the quickest setup plus processing. `previous` -1 is none."""
+    setups = [staffed(tables, tables.setup[:, row, tables.column].T) for row in tables.row]
+    return np.ascontiguousarray((np.array(setups) + tables.processing).transpose(2, 0, 1))

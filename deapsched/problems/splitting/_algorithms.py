@@ -1,22 +1,18 @@
 """The algorithms for splitting shops. docs/algorithms.md gives their sources."""
 
-import numpy as np
-
 from deapsched.algorithms import eaElitist
-from deapsched.problems._common_algorithms import MEMETIC
+from deapsched.problems._common_algorithms import MEMETIC, by_processing, one_shot
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import Count, PopulationSize, Probability
 from deapsched.problems.splitting._encodings import LotEncoding
 
 
 def _rule(summary: str, sign: int) -> Algorithm:
-    def dispatch(search: Search) -> None:
-        encoding = LotEncoding(search.shop, (search.objective,))
-        order = np.argsort(sign * search.shop.processing.min(axis=1), kind="stable").tolist()
-        individual = encoding.wrap(encoding.dispatched(order, by_start=True))
-        search.run.record(search.run.evaluate(search.toolbox(), [individual]))
-
-    return Algorithm(summary, dispatch, ends_by_itself=True, spreads=False)
+    return one_shot(
+        summary,
+        LotEncoding,
+        lambda own: own.dispatched(by_processing(own.shop, sign), by_start=True),
+    )
 
 
 def ga(

@@ -46,11 +46,6 @@ class LotEncoding(Encoding):
             op.mutSplitLot(queues, self.eligible)
         return queues
 
-    def good_genes(self) -> Genes:
-        return self.dispatched(
-            _genes.promising_order(self.shop, self.objectives[0]), by_start=False
-        )
-
     def dispatched(
         self, order: Iterable[int], *, by_start: bool, queues: Genes | None = None
     ) -> Genes:
@@ -58,6 +53,8 @@ class LotEncoding(Encoding):
         tables, queues = self.tables, queues or [[] for _ in range(self.machine_count)]
         free, machines = np.zeros(self.forest.operators), np.arange(self.machine_count)
         last = np.array([queue[-1] if queue else -1 for queue in queues])
+        for machine, queue in enumerate(queues):
+            free[tables.operator[machine]] += tables.processing[queue, machine].sum()
         for job in order:
             ready = free[tables.operator]
             ends = (
@@ -65,7 +62,7 @@ class LotEncoding(Encoding):
                 + tables.setup[machines, tables.row[last], tables.column[job]]
                 + tables.processing[job]
             )
-            machine = np.lexsort((ends, ready * by_start, np.isinf(ends)))[0]
+            machine = int(np.lexsort((ends, ready * by_start, np.isinf(ends)))[0])
             free[tables.operator[machine]], last[machine] = ends[machine], job
             queues[machine].append(job)
         return queues
@@ -88,7 +85,8 @@ class LotEncoding(Encoding):
             place = machine.get(task.machine)
             if place in self.eligible[job[task.job]] and job[task.job] not in queues[place]:
                 queues[place].append(job[task.job])
-        missing = sorted(set(range(self.job_count)) - set(chain(*queues)))
+        placed = set(chain(*queues))
+        missing = [job for job in _genes.job_order(self.shop.jobs, tasks) if job not in placed]
         return self.dispatched(missing, by_start=False, queues=queues)
 
     def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
@@ -109,7 +107,7 @@ class LotEncoding(Encoding):
         last, best, trial = (self.lots_of(individual) for _ in range(3))
         tables, goal = self.tables, self.goals[0]
         unit = float(np.median(tables.setup) + 0.1 * tables.processing.min(axis=1).mean()) or 1.0
-        if goal.code == scoring.MAKESPAN:  # Balancing spreads any gain over all operators.
+        if goal.primary == scoring.MAKESPAN:  # Balancing spreads any gain over all operators.
             unit /= self.forest.operators
         cooling = cooling_between(leg.evaluations, 0.4 * unit, 0.02 * unit, leg.start, leg.stop)
         anneal(

@@ -145,6 +145,7 @@ def anneal(
             for load in forest.load:
                 guide += load / forest.operators
         else:
+            guide = scoring.guide(goal, timetable.completion, ends, timetable.totals[SETUPS])
             guide += 10 * excess
         if worth < lowest:
             lowest = worth

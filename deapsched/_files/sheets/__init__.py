@@ -1,0 +1,1 @@
+"""Shops and plans as CSV files and workbooks."""

@@ -1,0 +1,121 @@
+"""A shop as a workbook that reads back with nothing lost."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from deapsched._files.json_files import Document
+from deapsched._files.sheets import jobs_sheet
+from deapsched._files.sheets.grid import quoted
+from deapsched._files.sheets.setup_sheets import EVERY_MACHINE, FIRST
+from deapsched._files.sheets.table import field_of, loosely
+from deapsched._files.sheets.workbooks import Sheet
+
+_RESERVED = {
+    *jobs_sheet.FIELDS,
+    "job",
+    "machine",
+    "worker",
+    "from",
+    "stage",
+    "setting",
+    FIRST,
+    EVERY_MACHINE,
+}
+
+
+def sheets_of(shop: Document) -> list[Sheet]:
+    machines, jobs = _written(shop["machines"]), _written(shop["jobs"])
+    if jobs_sheet.is_sum_of_the_rest(shop["processing"]):
+        jobs[-1] = quoted(shop["jobs"][-1], always=True)
+    settings = [
+        [name, quoted(shop[name]) if name == "name" else shop[name]]
+        for name in ("format", "problem", "name", "objective", "horizon")
+        if name in shop
+    ]
+    about_jobs = _columns(shop, "job", jobs, jobs_sheet.FIELDS)
+    sheets = [
+        Sheet(
+            "jobs",
+            [[*own, *times] for own, times in zip(about_jobs, [machines, *shop["processing"]])],
+        ),
+        Sheet("machines", _columns(shop, "machine", machines, ("stage", "capacity", "operator"))),
+    ]
+    if "families" in shop:
+        sheets.append(Sheet("families", _columns(shop, "family", _written(shop["families"]), ())))
+    if "stages" in shop:
+        waits = {"max_wait": [*shop["max_wait"], None]} if "max_wait" in shop else {}
+        sheets.append(
+            Sheet("stages", _columns(waits, "stage", _written(shop["stages"]), ["max_wait"]))
+        )
+    if "setup" in shop or "first_setup" in shop:
+        sheets.append(
+            Sheet(
+                "setups",
+                list(_setups(shop, machines, _written(shop.get("families") or shop["jobs"]))),
+            )
+        )
+    if "workers" in shop:
+        workers = _written(shop["workers"])
+        factors = (
+            [machines, *shop["setup_factor"]]
+            if "setup_factor" in shop
+            else [[]] * (len(workers) + 1)
+        )
+        sheets.append(
+            Sheet("workers", [[name, *row] for name, row in zip(["worker", *workers], factors)])
+        )
+        if "worker_setup" in shop:
+            rows = [
+                [worker, job, *row]
+                for worker, own in zip(workers, shop["worker_setup"])
+                for job, row in zip(jobs, own)
+            ]
+            sheets.append(Sheet("worker setups", [["worker", "job", *machines], *rows]))
+    if "downtime" in shop:
+        rows = [
+            [machine, *span] for machine, spans in zip(machines, shop["downtime"]) for span in spans
+        ]
+        sheets.append(Sheet("downtime", [["machine", "start", "end"], *rows]))
+    return [*sheets, Sheet("shop", [["setting", "value"], *settings])]
+
+
+def _written(names: Sequence[str]) -> list[str]:
+    """In quotes where a name could pass for a heading, a total, or another name."""
+    spellings = Counter(map(loosely, set(names)))
+    return [
+        quoted(
+            name,
+            always=field_of(name) in _RESERVED
+            or jobs_sheet.is_total(name)
+            or spellings[loosely(name)] > 1,
+        )
+        for name in names
+    ]
+
+
+def _columns(
+    shop: Document, key: str, names: list[str], fields: Sequence[str]
+) -> list[Sequence[Any]]:
+    columns = [[key, *names]]
+    for field in fields:
+        if field in shop:
+            is_text = isinstance(shop[field][0], str)
+            columns.append([field, *(_written(shop[field]) if is_text else shop[field])])
+    return list(zip(*columns))
+
+
+def _setups(shop: Document, machines: list[str], families: list[str]) -> Iterator[list[Any]]:
+    yield ["machine", "from", *families]
+    blocks = [
+        ([[FIRST, *shop["first_setup"][m]]] if "first_setup" in shop else [])
+        + [
+            [origin, *row]
+            for origin, row in zip(families, shop["setup"][m] if "setup" in shop else ())
+        ]
+        for m in range(len(machines))
+    ]
+    shared = len(blocks) > 1 and all(block == blocks[0] for block in blocks)
+    for machine, block in zip([EVERY_MACHINE] if shared else machines, blocks):
+        for row in block:
+            yield [machine, *row]

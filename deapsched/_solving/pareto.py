@@ -1,0 +1,112 @@
+"""Plans that trade several objectives against each other."""
+
+import dataclasses
+import secrets
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+from deapsched._errors import InputError
+from deapsched._kernels import scoring
+from deapsched._model.measures import value_of
+from deapsched._model.plan import Plan
+from deapsched._model.shop import Shop
+from deapsched._solving.checking import require_valid
+from deapsched._solving.session import deferred_interrupt, seeded
+from deapsched._solving.solve import default_seconds
+from deapsched._solving.toolboxes import make_toolbox, objective_names, toolbox_of
+from deapsched.algorithms._front import Archive, trace_front
+from deapsched.algorithms._run import Run, Toolbox, require_whole
+from deapsched.problems._encoding import Encoding
+from deapsched.problems._registry import family_of
+
+
+class Tradeoff(NamedTuple):
+    """A point of a Pareto front: each objective's value, and the plan that has them."""
+
+    values: dict[str, float]
+    plan: Plan
+
+
+class InterruptedFront(KeyboardInterrupt):
+    def __init__(self, front: list[Tradeoff]) -> None:
+        super().__init__()
+        self.front = front
+
+
+def pareto(
+    shop: Shop,
+    objectives: Sequence[str],
+    *,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int | None = None,
+    progress: Callable[[float, int], None] | None = None,
+) -> list[Tradeoff]:
+    """Checked plans of which none is as good as another in all `objectives`, sorted by the first.
+
+    The list is empty if no plan was found. Limits and `seed` are as for `solve`.
+    `progress(fraction, points)` is called often. On Ctrl-C the KeyboardInterrupt has the points
+    found so far as its `front`.
+    """
+    names, family = objective_names(shop, objectives), family_of(shop)
+    if len(names) < 2:
+        raise InputError("a front needs two or more objectives. For one, use solve.")
+    seed = secrets.randbelow(2**31) if seed is None else seed
+    require_whole("seed", seed, 0)
+    if time_limit is None and evaluations is None:
+        time_limit = 2 * default_seconds(shop)
+
+    def should_stop(run: Run) -> bool:
+        if progress is not None:
+            progress(min(1.0, run.progress), len(archive.members))
+        return pressed.is_set()
+
+    run = Run(time_limit=time_limit, evaluations=evaluations, stop=should_stop)
+    if family.obstacle(shop):
+        return []
+    bound, toolbox = family.lower_bound(shop, names[0]), make_toolbox(shop, objective=names)
+    archive = Archive(toolbox)
+    with seeded(int(seed)), deferred_interrupt(lambda: bool(archive.members)) as pressed:
+        trace_front(archive, _Steering(shop, names, family.encoding(None)), len(names), run)
+    front = []
+    for point in sorted(archive.members):
+        plan = toolbox.decode(archive.members[point])
+        plan = dataclasses.replace(
+            plan,
+            lower_bound=min(bound, plan.value),
+            algorithm="pareto",
+            seed=int(seed),
+            evaluations=run.evaluations,
+        )
+        front.append(
+            Tradeoff(
+                {name: value_of(shop, plan.tasks, name) for name in names},
+                require_valid(shop, plan),
+            )
+        )
+    if pressed.is_set():
+        raise InterruptedFront(front)
+    return front
+
+
+class _Steering:
+    """Toolboxes that minimise one objective while others stay under caps."""
+
+    def __init__(self, shop: Shop, names: Sequence[str], encoding: type[Encoding]) -> None:
+        self._shop, self._names, self._encoding = shop, names, encoding
+        self._capped: dict[int, Encoding] = {}
+
+    def __call__(
+        self, position: int, caps: Sequence[float] | None, spans: Sequence[float] | None
+    ) -> Toolbox:
+        name = self._names[position]
+        if caps is None or spans is None:
+            return make_toolbox(self._shop, objective=name)
+        if position not in self._capped:
+            fresh = self._capped[position] = self._encoding(self._shop, (name,))
+            fresh.goals = [scoring.capped(fresh.goals[0])]
+        goal = self._capped[position].goals[0]
+        for other, cap, span in zip(self._names, caps, spans):
+            if other != name:
+                goal.caps[scoring.code_of(other)] = cap, spans[position] / span
+        return toolbox_of(self._capped[position])

@@ -1,0 +1,110 @@
+"""A Pareto front by the epsilon-constraint method, with annealing for each step."""
+
+import math
+import random
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from deapsched._model.objectives import TOLERANCE
+from deapsched.algorithms._memetic import eaMemetic
+from deapsched.algorithms._run import Run, Toolbox
+from deapsched.algorithms._walk import anneal
+
+_ENDS_SHARE = 0.3
+_FEWEST_WALKS = 60
+
+#: Given an objective's position, a cap for each and the span of each, returns a toolbox that
+#: minimises that objective within the caps. Without caps, it minimises that objective alone.
+Steering = Callable[[int, Sequence[float] | None, Sequence[float] | None], Toolbox]
+
+
+class Archive:
+    """Feasible individuals of which none is as good as another in every objective.
+
+    Unlike DEAP's ParetoFront it keeps one individual for each point, and ignores rounding error.
+    """
+
+    def __init__(self, toolbox: Toolbox) -> None:
+        self._toolbox = toolbox
+        self.members: dict[tuple[float, ...], Any] = {}
+
+    def offer(self, individual: Any) -> None:
+        point = self._toolbox.evaluate(individual)
+        if not any(_covers(old, point) for old in self.members) and self._toolbox.feasible(
+            individual
+        ):
+            self.members = {
+                old: kept for old, kept in self.members.items() if not _covers(point, old)
+            }
+            self.members[point] = individual
+
+
+def _covers(first: Sequence[float], second: Sequence[float]) -> bool:
+    return all(a <= b + _margin(b) / 2 for a, b in zip(first, second))
+
+
+def _margin(value: float) -> float:
+    return TOLERANCE * max(1.0, abs(value))
+
+
+def trace_front(archive: Archive, steer: Steering, objectives: int, run: Run) -> None:
+    """Find each objective's best plan; then, again and again, ask for a point between two."""
+    for position in range(objectives):
+        part = _part_of(run, _ENDS_SHARE / objectives)
+        for individual in eaMemetic([], steer(position, None, None), part)[0]:
+            archive.offer(individual)
+        run.evaluations += part.evaluations
+        if run.evaluations_left <= 0 or run.is_stopped:
+            return
+    while not run.done:
+        position = random.randrange(objectives)
+        caps, spans, origin = _next_box(archive, position, objectives)
+        toolbox, part = steer(position, caps, spans), _part_of(run, 1 / _FEWEST_WALKS)
+        start = toolbox.clone(origin) if origin is not None else toolbox.construct()
+        del start.fitness.values
+        (start,) = part.evaluate(toolbox, [start])
+        seconds = max(part.seconds_left, 1e-6) if run.max_evaluations is None else math.inf
+        length = min(toolbox.pace().walk // 4, part.evaluations_left)
+        heat = random.choice((0.0, 0.4, 0.4, 0.7))
+        archive.offer(
+            anneal(toolbox, [start], [heat], part, evaluations=max(1, length), seconds=seconds)[0]
+        )
+        run.evaluations += part.evaluations
+
+
+def _part_of(run: Run, share: float) -> Run:
+    """A share of the budget. Where evaluations are limited, time only cuts it short."""
+    if run.max_evaluations is not None:
+        budget = int(max(1, min(run.max_evaluations * share, run.evaluations_left)))
+        return Run(evaluations=budget, stop=lambda _: run.done)
+    return Run(time_limit=(run.time_limit or 1) * share, stop=lambda _: run.done)
+
+
+def _next_box(
+    archive: Archive, position: int, objectives: int
+) -> tuple[list[float], list[float], Any]:
+    """Caps just short of known points on the other objectives, and a member to start from."""
+    points = list(archive.members)
+    if not points:
+        return [math.inf] * objectives, [1.0] * objectives, None
+    columns = list(zip(*points))
+    spans = [max(own) - min(own) or max(1.0, 0.1 * abs(own[0])) for own in columns]
+    caps = [math.inf] * objectives
+    for other, own in enumerate(columns):
+        if other != position:
+            # Half of the caps fall evenly along the range, which fills its wide gaps first.
+            edge = (
+                random.choice([*own, math.inf])
+                if random.random() < 0.5
+                else random.uniform(min(own), max(own))
+            )
+            caps[other] = max(
+                min(own) + _margin(min(own)) / 2, edge - 2 * _margin(min(edge, max(own)))
+            )
+
+    def merit(point: tuple[float, ...]) -> tuple[float, float]:
+        return sum(max(0, v - cap) / span for v, cap, span in zip(point, caps, spans)), point[
+            position
+        ]
+
+    return caps, spans, archive.members[min(points, key=merit)]
