@@ -9,6 +9,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 
 import deapsched
 from deapsched import experiments
@@ -63,9 +64,9 @@ def memetic(processes: int, limit: float) -> None:
     shops = [deapsched.generate("crew", jobs=n, seed=seed) for n in (60, 100) for seed in (0, 1)]
     shops += [deapsched.generate("hybrid", jobs=n, stages=5, seed=1) for n in (50, 100)]
     changes = []
-    for shop in shops:
+    for shop, seed in product(shops, (1, 2)):
         one, many = (
-            deapsched.solve(shop, time_limit=limit, seed=1, processes=n).value
+            deapsched.solve(shop, time_limit=limit, seed=seed, processes=n).value
             for n in (1, processes)
         )
         changes.append(100 * (many / one - 1))

@@ -53,7 +53,7 @@ def solve(
 ) -> Plan:
     """Search for a good plan, check it, and say how good it is.
 
-    The search ends at the first of: `time_limit` seconds, compilation aside; `evaluations`;
+    The search ends at the first of: `time_limit` seconds of search; `evaluations`;
     `stagnation` generations without gain; a value at or below `target`; the lower bound. Without
     any of the first three, the algorithm's own budget applies. `parameters` changes its settings.
     The result is never worse than a valid `start`; any other is carried over as far as it goes.
@@ -96,6 +96,8 @@ def solve(
             made.register("map", _spread, pool)
         return made
 
+    reason = family.obstacle(shop)
+    bound = math.inf if reason else family.lower_bound(shop, goal)
     warm_up = partial(solve, shop, algorithm=algorithm, objective=goal, time_limit=0.03, seed=0)
     with _workers(
         processes if chosen.spreads else None, hosts if chosen.spreads else None, warm_up
@@ -108,7 +110,7 @@ def solve(
             stop=should_stop,
         )
         search = Search(shop, goal, run, toolbox, lambda tasks: not check(shop, Plan(tasks=tasks)))
-        search.start = start
+        search.start, search.lower_bound = start, bound
         if start is not None and search.is_valid(start.tasks):
             search.offer(start.tasks)
         search.processes = 1 if pool is None else pool.size
@@ -116,8 +118,6 @@ def solve(
             seeded(int(seed)),
             deferred_interrupt(lambda: search.value < math.inf or run.evaluations > 0) as pressed,
         ):
-            reason = family.obstacle(shop)
-            search.lower_bound = math.inf if reason else family.lower_bound(shop, goal)
             if search.lower_bound < math.inf:
                 chosen.function(search, **settings)
             plan = dataclasses.replace(

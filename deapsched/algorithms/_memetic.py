@@ -47,7 +47,7 @@ def eaMemetic(
     # What was handed in is warmed gently, so that the search builds on it rather than melts it.
     parents, starts = survivors[:1], [0.75 if given else 0.3]
     # Every leg costs a round trip to the other processes, so those legs are longer.
-    leg_seconds = 0.03 if processes == 1 else 0.25
+    leg_seconds = 0.03 if processes == 1 else 0.1
     founders = 0
     while parents and not run.done:
         began, spent = run.seconds, run.evaluations
@@ -59,6 +59,7 @@ def eaMemetic(
             evaluations=brood.evaluations,
             seconds=brood.seconds,
             leg_seconds=leg_seconds,
+            contest=brood.evaluations == math.inf,
         )
         survivors = _survivors(children + survivors, population_size)
         run.record(survivors)

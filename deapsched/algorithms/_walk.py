@@ -10,6 +10,7 @@ from deapsched.algorithms._run import Run, Toolbox
 
 _FEWEST_LEGS = 12
 _SHORT_LEG = 2000
+_CULL_INTERVAL = 0.08
 
 
 class Leg(NamedTuple):
@@ -50,13 +51,16 @@ def anneal(
     evaluations: float,
     seconds: float = math.inf,
     leg_seconds: float = 0.03,
+    contest: bool = False,
 ) -> list[Any]:
     """Cool each evaluated individual from its start; return the best that each walk passed.
 
     The walks go side by side, through `toolbox.map`. They are cold once each has spent
-    `evaluations` or `seconds` have passed, whichever comes first.
+    `evaluations` or `seconds` have passed, whichever comes first. In a `contest`, the worse half
+    now and then gives way to copies of the better half.
     """
     walks = [Walk(individual, individual) for individual in individuals]
+    next_cull = 0.5
     timed = seconds < math.inf
     length = float(toolbox.pace().leg) / (16 if timed else 1)
     began, spent, progress, rate = clock.now(), 0.0, 0.0, math.inf
@@ -75,12 +79,19 @@ def anneal(
             run.offer(toolbox, walk.best)
         if run.value < value_before:
             run.record([walk.best for walk in walks], ends_generation=False)
+        if contest and progress > next_cull:
+            walks, next_cull = _culled(walks), progress + _CULL_INTERVAL
         spent += count
         progress = max(spent / evaluations, (clock.now() - began) / seconds)
         if timed:
             rate = count / max(clock.now() - leg_began, 1e-6)
             length = min(4 * length, rate * min(leg_seconds, seconds / _FEWEST_LEGS))
     return [walk.best for walk in walks]
+
+
+def _culled(walks: list[Walk]) -> list[Walk]:
+    better = sorted(walks, key=lambda walk: walk.best.fitness.values)[: (len(walks) + 1) // 2]
+    return (better * 2)[: len(walks)]
 
 
 def _leg(walk: Walk, count: int, start: float, progress: float, reach: float) -> Leg:

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 
 from deapsched._errors import InputError, number
 from deapsched._model.plan import Plan
@@ -89,7 +91,15 @@ def _draw(ax: Axes, bars: list[Bar], style: dict[str, Any]) -> None:
         top, bottom = bar.middle - bar.height / 2, bar.middle + bar.height / 2
         corners.append([(bar.start, top), (bar.start, bottom), (bar.end, bottom), (bar.end, top)])
     if corners:
-        ax.add_collection(PolyCollection(corners, **style))
+        plain = {key: value for key, value in style.items() if key != "hatch"}
+        ax.add_collection(PolyCollection(corners, **plain))
+    if corners and "hatch" in style:  # One hatched outline is far quicker to draw than hundreds.
+        outline = Path.make_compound_path_from_polys(np.array(corners))
+        ax.add_artist(
+            PathPatch(
+                outline, fill=False, hatch=style["hatch"], edgecolor=style["edgecolor"], linewidth=0
+            )
+        )
 
 
 def _frame(ax: Axes, layout: Layout, right: float) -> None:
@@ -127,7 +137,10 @@ def _label(ax: Axes, bars: list[Bar]) -> None:
     box, points = ax.get_window_extent(), 72 / ax.figure.dpi
     per_time = box.width * points / ax.get_xlim()[1]
     per_row = box.height * points / (ax.get_ylim()[0] + 0.6)
-    widest_first = sorted((bar for bar in bars if bar.label), key=lambda bar: bar.start - bar.end)
+    labelled = [bar for bar in bars if bar.label]
+    if len(labelled) > _MOST_LABELS / 2:
+        labelled = [bar for bar in labelled if bar.kind == "run"]
+    widest_first = sorted(labelled, key=lambda bar: bar.start - bar.end)
     for bar in widest_first[:_MOST_LABELS]:
         text = printable(bar.label)
         width, height, length = (

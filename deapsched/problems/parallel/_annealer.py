@@ -23,18 +23,21 @@ class Annealer:
         self.shop, self.tables, self.goal = shop, tables, goal
         self.jobs, self.machines = shop.processing.shape
         setups_only = goal.code == scoring.SETUP_TIME and shop.horizon is None
-        self.costs = estimates_of(tables, setups_only=setups_only)
-        self.step = max(grain(shop), 0.05 * self.costs.unit)
         # Short queues leave little to average out, so there the longest one must weigh more.
         self.surcharge = min(30.0, max(4.0, 600 / self.jobs))
         nobody_waits = not shop.workers and not tables.release.any()
         by_load = goal.code <= scoring.MACHINE_TIME or setups_only
         #: The point on the cooling curve at which simulation takes over from estimates.
-        self.handover = 0.0
+        self.handover, congestion = 0.0, 1.0
         if by_load and nobody_waits:
             self.handover = math.inf
         elif by_load and not tables.release.any() and self.jobs > 30:
-            self.handover = 0.5
+            self.handover = 0.75 if self.jobs > 80 else 0.5
+            congestion = (
+                1.0 if setups_only else max(1.0, self.machines / len(shop.workers) / 1.4) ** 0.6
+            )
+        self.costs = estimates_of(tables, setups_only=setups_only, congestion=congestion)
+        self.step = max(grain(shop), 0.05 * self.costs.unit)
 
     def pace(self) -> Pace:
         if self.handover == math.inf:

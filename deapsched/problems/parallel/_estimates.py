@@ -29,7 +29,8 @@ class Estimates(NamedTuple):
     has_families: bool
 
 
-def estimates_of(tables: Tables, *, setups_only: bool) -> Estimates:
+def estimates_of(tables: Tables, *, setups_only: bool, congestion: float) -> Estimates:
+    """`congestion` makes setups dearer, for the waiting that they cause other machines."""
     jobs, machines = tables.processing.shape
     work = tables.processing.copy()
     if setups_only:
@@ -42,6 +43,7 @@ def estimates_of(tables: Tables, *, setups_only: bool) -> Estimates:
         share = 0.0 if setups_only else 0.7
         quickest = np.where(crew > 0, tables.factor.min(axis=1), 0)
         arcs = arcs * (share * typical + (1 - share) * quickest)[:, None, None]
+        arcs *= congestion
         arcs[crew == 0] = np.where(tables.setup[crew == 0] > 0, 2 * tables.latest_end, 0)
         if tables.extra.size:
             work += np.minimum(staffed(tables, np.zeros(work.shape)), 2 * tables.latest_end)

@@ -7,7 +7,7 @@ from deapsched._model.values import Floats
 from deapsched.problems import _bounds
 from deapsched.problems._loads import weighted_load
 from deapsched.problems._setups import Setups, cheapest_changeover, first_setups, opening_credit
-from deapsched.problems.splitting._tables import tables_of
+from deapsched.problems.splitting._tables import by_operator, tables_of
 
 
 class _Relaxation:
@@ -18,12 +18,8 @@ class _Relaxation:
         self.setup, self.credit = opening_credit(shop, first, cheapest_changeover(shop, setups))
         self.least = np.minimum(first, self.setup)
         with np.errstate(divide="ignore"):
-            speed = (1 / self._by_operator(shop.processing)).sum(axis=1)
+            speed = (1 / by_operator(self.tables, shop.processing)).sum(axis=1)
         self.earliest = self.least.min(axis=1) + 1 / speed
-
-    def _by_operator(self, times: Floats) -> Floats:
-        operator = self.tables.operator
-        return np.array([times[:, operator == o].min(axis=1) for o in range(operator.max() + 1)]).T
 
     def makespan(self) -> float:
         times, credit = (
@@ -32,8 +28,8 @@ class _Relaxation:
         )
         return max(
             float(self.earliest.max()),
-            weighted_load(self._by_operator(times + self.least)),
-            weighted_load(self._by_operator(times + self.setup), credit),
+            weighted_load(by_operator(self.tables, times + self.least)),
+            weighted_load(by_operator(self.tables, times + self.setup), credit),
         )
 
     def total(self, alone: Floats) -> float:

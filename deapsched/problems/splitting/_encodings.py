@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from itertools import chain
 from typing import Any
 
@@ -13,13 +14,14 @@ from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.plan import Task
 from deapsched._model.shop import Shop
-from deapsched._model.values import Names
+from deapsched._model.values import Floats, Names
 from deapsched.algorithms._walk import Leg, Pace
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Encoding, Genes
+from deapsched.problems._loads import machine_prices
 from deapsched.problems.splitting._local_search import anneal
 from deapsched.problems.splitting._sizing import Lots, decode, new_forest
-from deapsched.problems.splitting._tables import latest_end, tables_of
+from deapsched.problems.splitting._tables import by_operator, latest_end, tables_of
 
 
 class LotEncoding(Encoding):
@@ -99,17 +101,25 @@ class LotEncoding(Encoding):
             individual, self.eligible
         )
 
+    @cached_property
+    def prices(self) -> Floats:
+        """`[machine]`: a slow operator's hour counts for less, so shifting work gains nothing."""
+        work = by_operator(self.tables, self.tables.processing + np.median(self.tables.setup))
+        return machine_prices(work)[self.tables.operator]
+
     def pace(self) -> Pace:
         size = self.job_count + self.machine_count**2 // 4
-        return Pace(walk=300 * self.job_count**2 + 10_000, leg=3_000_000 // (size + 20) + 1)
+        return Pace(walk=1000 * self.job_count**2 + 10_000, leg=3_000_000 // (size + 20) + 1)
 
     def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes]:
         last, best, trial = (self.lots_of(individual) for _ in range(3))
         tables, goal = self.tables, self.goals[0]
         unit = float(np.median(tables.setup) + 0.1 * tables.processing.min(axis=1).mean()) or 1.0
-        if goal.primary == scoring.MAKESPAN:  # Balancing spreads any gain over all operators.
-            unit /= self.forest.operators
-        cooling = cooling_between(leg.evaluations, 0.4 * unit, 0.02 * unit, leg.start, leg.stop)
+        # With few jobs there is little to even loads out with, so balance must weigh more.
+        pressure, hot = max(0.4, 12 / self.job_count) / self.forest.operators, 0.3 * unit
+        if goal.code == scoring.MAKESPAN:
+            hot = 0.16 * pressure * unit
+        cooling = cooling_between(leg.evaluations, hot, hot / 6, leg.start, leg.stop)
         anneal(
             tables,
             goal,
@@ -120,5 +130,7 @@ class LotEncoding(Encoding):
             trial,
             cooling,
             stream(leg.seed),
+            self.prices,
+            pressure,
         )
         return _genes.unpadded(*last), _genes.unpadded(*best)

@@ -7,11 +7,12 @@ from deapsched._kernels.arrays import exchange_blocks
 from deapsched._kernels.chance import Cooling, Stream, allowance, below, temperature
 from deapsched._kernels.jit import helper, inline, long_kernel
 from deapsched._kernels.scoring import MAKESPAN, SETUPS, Goal, Timetable
+from deapsched._model.values import Floats
 from deapsched.problems.splitting._sizing import Forest, Lots, drop, size_lots
 from deapsched.problems.splitting._tables import Tables
 
 _MOVE, _SWAP, _SPLIT, _MERGE, _MOVE_RUN = range(5)
-_MIX = (_MOVE, _MOVE, _MOVE, _SWAP, _SWAP, _SWAP, _SPLIT, _SPLIT, _MERGE, _MOVE_RUN)
+_MIX = (_MOVE, _MOVE, _SPLIT, _MERGE, _MOVE_RUN, *[_SWAP] * 9)
 
 
 @helper
@@ -61,6 +62,20 @@ def _machine_for(tables: Tables, job: int, rng: Stream) -> int:
     return machine
 
 
+@inline
+def _partner(tables: Tables, lots: Lots, job: int, origin: int, target: int, rng: Stream) -> int:
+    """Of a few lots on the target, the one most like the job, to keep the balance."""
+    best, lowest = 0, math.inf
+    for _ in range(1 + below(rng, 8)):
+        place = below(rng, lots.size[target])
+        other = lots.jobs[target, place]
+        upset = abs(tables.processing[other, target] - tables.processing[job, target])
+        upset += tables.setup[target, tables.row[other], tables.column[job]]
+        if upset < lowest and tables.processing[other, origin] < math.inf:
+            best, lowest = place, upset
+    return best
+
+
 @helper
 def _change(tables: Tables, lots: Lots, origin: int, rng: Stream) -> int:
     """Make one move from a machine. Returns the machine that gained, or -1 if nothing changed."""
@@ -83,7 +98,7 @@ def _change(tables: Tables, lots: Lots, origin: int, rng: Stream) -> int:
     if kind != _SPLIT:
         drop(lots, origin, position)
     if kind == _SWAP and lots.size[target]:
-        place = below(rng, lots.size[target])
+        place = _partner(tables, lots, job, origin, target, rng)
         other = lots.jobs[target, place]
         if tables.processing[other, origin] < math.inf:
             drop(lots, target, place)
@@ -124,7 +139,10 @@ def anneal(
     trial: Lots,
     cooling: Cooling,
     rng: Stream,
+    prices: Floats,
+    pressure: float,
 ) -> None:
+    """For the makespan it follows the priced mean load, plus `pressure` on what exceeds that."""
     cost = lowest = math.inf
     machines, ends = len(state.size), timetable.machine_end
     for move in range(-1, cooling.moves):
@@ -142,8 +160,12 @@ def anneal(
         excess = scoring.overrun(goal, ends)
         worth = scoring.penalised(goal, guide, excess)
         if goal.code == MAKESPAN:
-            for load in forest.load:
-                guide += load / forest.operators
+            mean = above = 0.0
+            for machine in range(machines):
+                mean += prices[machine] * forest.load[machine]
+            for end in ends:
+                above += max(0.0, end - mean) ** 2
+            guide = mean + pressure * math.sqrt(above)
         else:
             guide = scoring.guide(goal, timetable.completion, ends, timetable.totals[SETUPS])
             guide += 10 * excess

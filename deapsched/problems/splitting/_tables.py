@@ -31,3 +31,9 @@ def latest_end(tables: Tables) -> float:
     slowest = tables.processing.max(axis=1, where=np.isfinite(tables.processing), initial=0)
     most_lots = len(slowest) * np.bincount(tables.operator).max()
     return float(slowest.sum() + most_lots * tables.setup.max() + 1)
+
+
+def by_operator(tables: Tables, times: Floats) -> Floats:
+    """`[job, operator]`: the least of `[job, machine]` times on each operator's machines."""
+    operators = range(tables.operator.max() + 1)
+    return np.array([times[:, tables.operator == own].min(axis=1) for own in operators]).T
