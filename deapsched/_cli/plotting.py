@@ -7,6 +7,7 @@ import click
 
 from deapsched._cli import options
 from deapsched._cli.terminal import progress_bar, say
+from deapsched._cli.verifying import without_stale_claims
 from deapsched._errors import InputError, located
 from deapsched._files.documents import IMAGE_SUFFIXES
 from deapsched._model.plan import load_plan
@@ -37,7 +38,10 @@ def plot() -> None:
 def gantt(source: options.Source, plan_file: Path, output: Path | None) -> None:
     """A plan for the shop in FILE."""
     path = _destination(output, "gantt")
-    shop, plan = source.load(), load_plan(plan_file)
+    shop, plan = (
+        source.load(),
+        without_stale_claims(load_plan(plan_file, charset=source.charset), plan_file),
+    )
     with located(plan_file):
         _draw("gantt", path, shop, plan)
     if violations := check(shop, plan):

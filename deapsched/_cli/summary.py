@@ -5,13 +5,15 @@ from deapsched._model.measures import late_jobs
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
 
-_LATE_JOBS_LISTED = 20
+_MOST_LISTED = 20
 
 
 def summary(shop: Shop, plan: Plan) -> str:
     size = f"{len(shop.jobs)} jobs, {len(shop.machines)} machines"
     crew = f", {len(shop.workers)} workers" if shop.workers else ""
     lines = [("shop", f"{shop.name} ({shop.problem}: {size}{crew})")]
+    # Listed so that a column which was wrongly taken for a machine shows at once.
+    lines.append(("machines", _listing(list(shop.machines))))
     if plan.value is None:
         lines.append(("status", f"{plan.status}: {plan.reason}"))
     else:
@@ -32,6 +34,10 @@ def _short(value: float) -> str:
 
 
 def _lateness(late: dict[str, float]) -> str:
-    listed = [f"{job} by {_short(delay)}" for job, delay in late.items()][:_LATE_JOBS_LISTED]
-    others = f", and {len(late) - len(listed)} more" if len(late) > len(listed) else ""
-    return f"{len(late)}: {', '.join(listed)}{others}" if late else "none"
+    delays = [f"{job} by {_short(delay)}" for job, delay in late.items()]
+    return f"{len(late)}: {_listing(delays)}" if late else "none"
+
+
+def _listing(items: list[str]) -> str:
+    others = f", and {len(items) - _MOST_LISTED} more" if len(items) > _MOST_LISTED else ""
+    return ", ".join(items[:_MOST_LISTED]) + others

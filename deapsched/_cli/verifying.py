@@ -9,7 +9,7 @@ from deapsched._cli import options
 from deapsched._cli.terminal import NO_PLAN, say
 from deapsched._errors import number
 from deapsched._model.measures import value_of
-from deapsched._model.plan import load_plan
+from deapsched._model.plan import Plan, load_plan
 from deapsched._solving import checking
 
 
@@ -22,9 +22,7 @@ def check(
 ) -> int:
     """Check PLAN against the shop in FILE, and name every violation."""
     shop, stored = source.load(), load_plan(plan_file, charset=source.charset)
-    # People edit a table's tasks, and cannot be expected to work out its new value themselves.
-    is_table = plan_file.suffix.lower() != ".json"
-    plan = replace(stored, value=None) if is_table else stored
+    plan = without_stale_claims(stored, plan_file)
     if violations := checking.check(shop, plan):
         say(f"{plan_file}: {len(violations)} violation{'s' * (len(violations) > 1)}")
         say("\n".join(f"- {violation}" for violation in violations))
@@ -35,3 +33,8 @@ def check(
     change = "" if was is None or checking.close(was, value) else f" (it was {number(was)})"
     say(f"{plan_file}: valid, {objective} {number(value)}{change}")
     return 0
+
+
+def without_stale_claims(plan: Plan, path: Path) -> Plan:
+    """People edit a table's tasks, and cannot be expected to work out its value and bound anew."""
+    return plan if path.suffix.lower() == ".json" else replace(plan, value=None, lower_bound=None)

@@ -34,4 +34,4 @@ NEED_DUE_DATES = frozenset({"total_tardiness", "tardy_jobs", "max_lateness"})
 
 def meets(value: float, goal: float) -> bool:
     """Whether `value` is at or below `goal`, but for rounding error."""
-    return value <= goal + 1e-9 * abs(goal) + 1e-12
+    return value <= goal + 1e-12 * abs(goal) + 1e-12

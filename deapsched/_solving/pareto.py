@@ -8,6 +8,7 @@ from typing import NamedTuple
 from deapsched._errors import InputError
 from deapsched._kernels import scoring
 from deapsched._model.measures import value_of
+from deapsched._model.objectives import meets
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
 from deapsched._solving.checking import require_valid
@@ -74,6 +75,7 @@ def pareto(
         plan = dataclasses.replace(
             plan,
             lower_bound=min(bound, plan.value),
+            status="optimal" if meets(plan.value, bound) else "feasible",
             algorithm="pareto",
             seed=int(seed),
             evaluations=run.evaluations,

@@ -52,7 +52,9 @@ def unknown_names(shop: Shop, tasks: Sequence[Task]) -> Findings:
     for position, task in enumerate(tasks, 1):
         for kind, names in known.items():
             if (name := getattr(task, kind)) not in names:
-                yield f"Task {position} names the {kind} {name!r}, which the shop does not have."
+                near = [n for n in names if n and n.casefold() == str(name).strip().casefold()]
+                hint = f" It has {near[0]!r}." if near else ""
+                yield f"Task {position} names the {kind} {name!r}, which the shop lacks.{hint}"
         times = (task.setup_start, task.setup_end, task.start, task.end, task.share)
         if not all(time is None or math.isfinite(time) for time in times):
             yield f"Task {position}, for {task.job}, has a time that is not a number."

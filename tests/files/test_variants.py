@@ -97,6 +97,18 @@ def test_code_pages_are_read_with_a_word_about_it(tmp_path, charset, names):
         assert load(tmp_path, content, charset=charset)["jobs"] == names
 
 
+def test_machines_may_have_numbers_for_names(tmp_path):
+    shop = load(tmp_path, "Plan,Week 12,Hall\nOrder,101,Press No 2\nLid,4,3\n")
+    assert (shop["jobs"], shop["machines"]) == (["Lid"], ["101", "Press No 2"])
+
+
+def test_a_heading_merged_over_the_machines_is_a_title(tmp_path):
+    def merged(sheet):
+        sheet.merge_cells("A1:A2"), sheet.merge_cells("B1:C1"), sheet.merge_cells("D1:D2")
+
+    assert load_book(tmp_path, merged, [["job", "Minutes on press", None, "due"], *ROWS]) == SHOP
+
+
 def test_durations_become_minutes(tmp_path):
     with pytest.warns(UserWarning, match="in minutes"):
         assert load(tmp_path, "job,A,B\nLid,1:30,0:00:30\nCap,26:00,0\n")["processing"] == [
@@ -123,6 +135,20 @@ def test_durations_become_minutes(tmp_path):
             "cell C1: the column 'Quantity' would be read as a machine",
         ),
         ("job,A,Notes\nLid,1,\n", "cell C1: the column 'Notes'"),
+        ("Place,Job,A\n1,Lid,40\n", "cell A1: the column 'Place' would be read as a machine"),
+        *(
+            (f"job,A,{word}\nLid,1,5\n", "would be read as a machine")
+            for word in ("Due by", "Total time", "Qty.", "Batch size", "Setup min")
+        ),
+        ("job,A (min),due (h)\nLid,40,8\n", "cell C1: 'A (min)' and 'due (h)' differ in unit"),
+        ("job,A,Weight (kg)\nLid,40,8\n", "not its mass"),
+        ("job,A\nLid,4\nTotal hours,4\n", "cell A3: this totals row"),
+        ("job,A,B,C\nw,1,2,\nx,1,2,\ny,2,3,\nAll,4,7,0\n", "row 5: this row is the sum"),
+        (
+            "Thing,A,B\nunit,min,h\nLid,4,3\n",
+            "row 2: this row or the one above could be the header",
+        ),
+        ("job,A,B\nLid,4 min,1\nCap,1,1\n", "'4 min' is text"),
         ("job,A,relase\nLid,1,5\n", "Did you mean 'release'"),
         ("job;A\nLid;1.234\n", "cell B2: 1.234 could have decimals or thousands"),
         (CLEAN.replace("4,", "1:30,"), "cell C2: 3.5 mixes durations"),

@@ -136,6 +136,7 @@ def test_sheets_are_matched_by_name_and_one_setup_table_serves_all(tmp_path):
         ),
         ({"Machines": [["machine", "speed"], ["A", 1]]}, "cell B1: unknown column 'speed'"),
         ({"Downtime": [["machine", "start", "end"], ["A", 5, 2]]}, "sheet 'Downtime', row 2"),
+        ({"Machines": [["machine", "stage"], ["A", 2], ["B", 1]]}, "stages in a clear order"),
         ({"Shop": [["setting", "value"], ["format", 2]]}, "upgrade deapsched"),
     ],
 )
@@ -159,3 +160,13 @@ def test_a_person_edits_a_plan_and_checks_it(cli, tmp_path):
     book.save(path)
     status, output, _ = cli("check", shop, path)
     assert status == 1 and f"{last[1].value} on {last[0].value} is given" in output
+
+
+def test_an_edited_table_may_have_notes_and_an_outdated_bound(cli, tmp_path):
+    (tmp_path / "shop.csv").write_text("job,P1\nA,4\n")
+    plan = tmp_path / "plan.csv"
+    plan.write_text("machine,job,start,end,value,lower_bound,note\nP1,A,0,4,9,7,rush\n")
+    assert cli("check", tmp_path / "shop.csv", plan)[0] == 0
+    assert cli("plot", tmp_path / "shop.csv", plan, "--output", tmp_path / "a.png")[::2] == (0, "")
+    plan.write_text(plan.read_text().replace("P1", "p1"))
+    assert "It has 'P1'" in cli("check", tmp_path / "shop.csv", plan)[1]

@@ -82,7 +82,7 @@ def test_ctrl_c_ends_cbc_and_keeps_the_plan(children):
 
 
 def test_a_crash_of_cbc_is_reported_and_keeps_the_plan(children):
-    with pytest.warns(UserWarning, match="CBC gave no answer"):
+    with pytest.warns(UserWarning, match="CBC gave no proof"):
         plan = deapsched.solve(
             sample("parallel/crew"),
             algorithm="mip",
@@ -102,3 +102,24 @@ def test_users_can_constrain_and_write_the_model(tmp_path):
     (task,) = [task for task in milp.plan().tasks if task.job == "J1"]
     assert (task.machine, task.setup_start, task.end) == ("M1", 20, 27)
     assert "placed_0_0" in (tmp_path / "shop.lp").read_text()
+
+
+@pytest.mark.parametrize(("forbidden", "offset"), [(999_999, 0), (0.5, 1.7e9)])
+def test_a_badly_scaled_model_proves_nothing(forbidden, offset):
+    setup = [
+        [0.4, 0.9, 0.2, 0.9],
+        [0.7, 0.7, 0.8, 0.6],
+        [0.8, 0.4, 0.4, 0.4],
+        [0.7, 0.2, forbidden, 0.3],
+    ]
+    dates = {
+        "release": [offset + time for time in (0.3, 0.5, 0.8, 0.1)],
+        "due": [None, 1.2, 0.9, 0.4],
+    }
+    shop = deapsched.GroupFlowShop(
+        [[0.5], [0.3], [0.9], [0.8]], setup=[setup], objective="total_tardiness", **dates
+    )
+    with pytest.warns(UserWarning, match="differ too much in size"):
+        plan = deapsched.solve(shop, algorithm="mip", parameters={"warm_start": False})
+    assert plan.status in ("feasible", "unknown")
+    assert plan.lower_bound <= optimum(REFERENCES["group_flow"].outcomes(shop), "total_tardiness")

@@ -97,3 +97,11 @@ def test_ctrl_c_keeps_the_best_plan():
 def test_bad_arguments_are_refused(arguments):
     with pytest.raises(deapsched.InputError):
         deapsched.solve(CREW, **arguments)
+
+
+def test_a_large_offset_in_time_does_not_fake_a_proof():
+    shop = deapsched.ParallelShop(
+        [[3], [1]], release=[1.7e9] * 2, objective="total_completion_time"
+    )
+    plan = deapsched.solve(shop, algorithm="lpt")
+    assert plan.status == "feasible" and plan.lower_bound <= 3_400_000_005 < plan.value

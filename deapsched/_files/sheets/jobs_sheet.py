@@ -14,12 +14,21 @@ from deapsched._files.sheets.table import Names, Table, loosely
 
 FIELDS = ("family", "release", "due", "weight")
 _TOTAL = re.compile(
-    r"((grand|sub)_?)?(totals?|sum|summe|gesamt|totale|totaal|suma|average|итого|всего|合计|合計|합계)"
+    r"((grand|sub)_?)?(totals?|sum|summe|gesamt|totale|totaal|suma|average|итого|всего)(_\D*)?"
+    r"|合计|合計|합계"
 )
+# Words that make a heading something other than a machine: anywhere in it, or at its end.
 _NOT_A_MACHINE = re.compile(
-    r"(.*_)?(notes?|comments?|remarks?|description|customer|id|no\.?|nr\.?|#|index|qty|quantity|amount|price|cost|"
-    r"deadline|priority|date|status|setup|setup_time|horizon|unnamed:?_\d+)"
+    r"(^|_)(due|release|total|setup|changeover|deadline|delivery|start|prio|priority|qty|quantity"
+    r"|pieces|pcs|amount|size|price|cost|customer|notes?|comments?|remarks?|description)([_.]|$)"
+    r"|(^|_)(id|no|nr|#|index|pos|order|item|date|status|horizon|unnamed:?_\d+)\.?$"
 )
+_UNITS = {
+    **dict.fromkeys(("s", "sec", "secs", "seconds"), "seconds"),
+    **dict.fromkeys(("m", "min", "mins", "minutes"), "minutes"),
+    **dict.fromkeys(("h", "hr", "hrs", "hours", "std"), "hours"),
+    **dict.fromkeys(("d", "day", "days"), "days"),
+}
 
 
 def read_jobs(grid: Grid, numbers: Numbers, machines: list[str] | None) -> Document:
@@ -27,6 +36,7 @@ def read_jobs(grid: Grid, numbers: Numbers, machines: list[str] | None) -> Docum
     table = Table(grid, "job", FIELDS, open_ended=True, any_key=True)
     limits.require_at_most(len(table.rows), limits.JOBS, "jobs")
     limits.require_at_most(len(table.named), limits.MACHINES, "machines")
+    _require_one_unit(table)
     if machines is None:
         _refuse_other_columns(table)
         machines = list(table.named)
@@ -34,7 +44,10 @@ def read_jobs(grid: Grid, numbers: Numbers, machines: list[str] | None) -> Docum
     for row in table.rows:
         if is_total(grid.rows[row].get(table.field["job"])):
             raise grid.error(
-                row, table.field["job"], "this totals row would be read as a job. Remove it."
+                row,
+                table.field["job"],
+                "this totals row would be read as a job. Remove it or, if it is one, write its "
+                "name in quotes.",
             )
     times = [[numbers.time(grid, row, column) for column in columns] for row in table.rows]
     document: Document = {"jobs": table.unique("job"), "machines": machines, "processing": times}
@@ -85,8 +98,8 @@ def is_sum_of_the_rest(times: list[list[float | None]]) -> bool:
     columns = [[time or 0 for time in column] for column in zip(*times)]
     return (
         len(times) > 3
-        and len(columns) > 1
-        and all(c[-1] > 0 and math.isclose(c[-1], sum(c[:-1])) for c in columns)
+        and sum(c[-1] > 0 for c in columns) > 1
+        and all(math.isclose(c[-1], sum(c[:-1])) for c in columns)
     )
 
 
@@ -114,10 +127,31 @@ def _refuse_other_columns(table: Table) -> None:
                 column,
                 f"{consequence}. Did you mean {near[0]!r}? If not, write its name in quotes.",
             )
-        if is_total(heading) or _NOT_A_MACHINE.fullmatch(word):
+        if is_total(heading) or _NOT_A_MACHINE.search(word) or column < table.field["job"]:
             raise grid.error(
                 table.header,
                 column,
                 f"{consequence}. Remove it, call it one of {', '.join(FIELDS)}, or, if it is a "
                 "machine, write its name in quotes.",
+            )
+
+
+def _require_one_unit(table: Table) -> None:
+    units: dict[str, Any] = {}
+    for column, heading in table.grid.rows[table.header].items():
+        bracket = re.search(r"[(\[]\s*(?:in )?(\w+)\.?\s*[)\]]$", str(heading).lower())
+        unit = bracket[1] if bracket else ""
+        if column == table.field.get("weight") and unit in ("g", "kg", "t", "lb", "lbs"):
+            raise table.grid.error(
+                table.header,
+                column,
+                "weight is a job's priority here, not its mass. Remove the column.",
+            )
+        if unit in _UNITS and units.setdefault(_UNITS[unit], heading) and len(units) > 1:
+            first, second = units.values()
+            raise table.grid.error(
+                table.header,
+                column,
+                f"{shown(first)} and {shown(second)} differ in unit, and units are not converted. "
+                "Give all times in one.",
             )

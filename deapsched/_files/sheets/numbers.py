@@ -18,7 +18,9 @@ _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _DURATION = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
 _DATE = re.compile(
-    r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b.*|\d{1,2}[-/ ][a-z]{3,9}\b.*|\d{1,2}/\d{1,2}", re.IGNORECASE
+    r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b.*"
+    r"|\d{1,2}[-/. ]+(jan|feb|mar|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz]).*|\d{1,2}/\d{1,2}",
+    re.IGNORECASE,
 )
 
 
@@ -71,7 +73,8 @@ class Numbers:
             raise grid.error(
                 row,
                 column,
-                f"{shown(cell)} is not from 0 to {limits.LARGEST_NUMBER:.0e}, as a time must be.",
+                f"{shown(cell)} is not from 0 to {limits.LARGEST_NUMBER:.0e}, as a time must be. "
+                "For a time in the past, give 0.",
             )
         if value and (is_duration := minutes is not None) not in self._kinds:
             self._kinds[is_duration] = str(cell)
@@ -130,7 +133,8 @@ class Numbers:
         raise grid.error(
             row,
             column,
-            f"{shown(cell)} is text, where {what} is expected. Type a number or clear the cell.",
+            f"{shown(cell)} is text, where {what} is expected. Type a number, without its unit, or "
+            "clear the cell.",
         )
 
     def _decimal_marks(self) -> set[str]:

@@ -28,6 +28,7 @@ _HEADER = (
     "seconds",
 )
 _TEXTS = {"machine", "job", "worker", "problem", "objective", "status", "reason", "algorithm"}
+_FOR_PEOPLE = ("note", "notes", "comment", "comments", "remarks")
 _NEEDED = ("machine", "job", "start", "end")
 
 
@@ -111,12 +112,14 @@ def read_plan(grids: list[Grid], path: Path) -> Document:
 
 
 def _read_table(grid: Grid, numbers: Numbers) -> Document:
-    table = Table(grid, "job", (*_TASK, *_HEADER))
+    table = Table(grid, "job", (*_TASK, *_HEADER, *_FOR_PEOPLE))
     table.require(*_NEEDED)
     plan: Document = {"tasks": []}
     for row in table.rows:
         values = {
-            name: _value(name, grid, numbers, row, column) for name, column in table.field.items()
+            name: _value(name, grid, numbers, row, column)
+            for name, column in table.field.items()
+            if name not in _FOR_PEOPLE
         }
         task = {
             name: value for name, value in values.items() if name in _TASK and value is not None

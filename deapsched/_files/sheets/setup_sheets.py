@@ -27,7 +27,12 @@ def read_setups(grid: Grid, numbers: Numbers, machines: Names, families: Names) 
             else table.lookup(row, "from", families)
         )
         if (machine, origin) in given:
-            raise grid.error(row, None, "these setups are given twice. Keep one row.")
+            raise grid.error(
+                row,
+                None,
+                "these setups are given twice. Keep one row, or name the machine in every row; a "
+                "row without one serves all machines.",
+            )
         given[machine, origin] = _times(grid, numbers, row, columns, origin)
 
     def row_for(machine: int, origin: int | None) -> list[float]:

@@ -1,6 +1,8 @@
 """A shop from one table, or from a workbook with a labelled table on each sheet."""
 
+import re
 import warnings
+from itertools import groupby
 from pathlib import Path
 
 from deapsched._errors import InputError, shown, unknown
@@ -45,7 +47,7 @@ def read_shop(grids: list[Grid], path: Path) -> Document:
         if "stage" in document:
             document["stage"] = _matched(sheets["machines"], "machine", "stage", document["stages"])
     elif "stage" in document:
-        document["stages"] = list(dict.fromkeys(document["stage"]))
+        document["stages"] = _stages_in_row_order(document["stage"])
     if "setups" in sheets:
         families = Names("family", document["families"]) if "families" in document else jobs
         document |= setup_sheets.read_setups(sheets["setups"], numbers, machines, families)
@@ -141,6 +143,19 @@ def _matched(grid: Grid, key: str, field: str, names: list[str]) -> list[str]:
         Names(field, names),
     )
     return [names[table.lookup(row, field, known)] for row in table.rows]
+
+
+def _stages_in_row_order(stage: list[str]) -> list[str]:
+    names = list(dict.fromkeys(stage))
+    digits = [re.search(r"\d{1,9}", name) for name in names]
+    numbers = [int(found[0]) for found in digits if found]
+    scattered = len(list(groupby(stage))) > len(names)
+    if scattered or (len(numbers) == len(names) and numbers != sorted(numbers)):
+        raise InputError(
+            "sheet 'machines' does not list the stages in a clear order. Sort it by stage, or add "
+            "a sheet called stages that lists them in order."
+        )
+    return names
 
 
 def _stages(grid: Grid, numbers: Numbers) -> Document:

@@ -13,6 +13,8 @@ _ALIASES = {
     "release_date": "release", "release_time": "release",
 }  # fmt: skip
 
+_JOB_WORDS = {"order", "orders", "item", "product", "part", "name", "task", "auftrag", "artikel"}
+
 
 def field_of(cell: object) -> str:
     word = keyword(cell)
@@ -35,7 +37,7 @@ class Table:
         open_ended: bool = False,
         any_key: bool = False,
     ) -> None:
-        self.grid, known = grid, [key, *fields]
+        self.grid, known = grid, list(dict.fromkeys([key, *fields]))
         self.header = _header(grid, key, any_key)
         self.rows = [row for row in grid.rows if row > self.header]
         self.field: dict[str, int] = {}
@@ -149,21 +151,33 @@ def _header(grid: Grid, key: str, any_key: bool) -> int:
     """The header's row. Rows above it are a title, and must not look like data."""
     top = list(grid.rows)[:30]
     width = sorted(len(row) for row in grid.rows.values())[len(grid.rows) // 2] if top else 0
-    keyed = [
-        r
-        for r in top
-        if key in map(field_of, grid.rows[r].values())
-        and len(set(grid.rows[r].values())) >= min(2, width)
-    ]
-    header = keyed[0] if keyed else None
-    if any_key:
-        guess = _row_of_words(grid, top)
-        header = (
-            guess
-            if header is None
-            or (guess is not None and guess < header and _has_numbers(grid, guess, header))
-            else header
+
+    def is_keyed(row: int) -> bool:
+        cells = list(grid.rows[row].values())
+        named = key in map(field_of, cells) or (
+            key == "job" and any_key and keyword(cells[0]) in _JOB_WORDS
         )
+        return named and len(set(cells)) >= min(2, width)
+
+    def has_repeats(row: int) -> bool:
+        return len(set(grid.rows[row].values())) < len(grid.rows[row])
+
+    header = next(filter(is_keyed, top), None)
+    # A heading merged over several columns has the true header below it.
+    while header is not None and has_repeats(header) and header + 1 in top and is_keyed(header + 1):
+        header += 1
+    guess = _row_of_words(grid, top) if any_key else None
+    if guess is not None and (
+        header is None or (guess < header and _has_numbers(grid, guess, header))
+    ):
+        header, above = guess, grid.rows.get(guess - 1, {})
+        if len(set(above.values())) >= len(grid.rows[guess]):
+            raise grid.error(
+                guess,
+                None,
+                f"this row or the one above could be the header. Write {key!r} in the header's "
+                "first cell.",
+            )
     if header is None:
         raise InputError(
             f"{grid.prefix}there is no header row. Add one, with {key!r} above the {key}s' names."

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 import mip
+import numpy as np
 
 from deapsched._errors import InputError
 from deapsched._model.plan import Task
@@ -55,6 +56,15 @@ class Formulation(ABC):
     @abstractmethod
     def tasks(self) -> list[Task]:
         """The solver's solution, with its rounding errors. Each machine's tasks are in order."""
+
+    @property
+    def is_well_scaled(self) -> bool:
+        """Whether CBC's tolerances, times the largest constant, stay far below a typical time."""
+        shop = self.shop
+        tables = [t for t in (shop.setup, shop.first_setup, shop.worker_setup) if t is not None]
+        largest = max([self.latest, *(float(table.max()) for table in tables)])
+        times = shop.processing[np.isfinite(shop.processing) & (shop.processing > 0)]
+        return largest <= min(1e8, 1e5 * float(np.median(times)) if times.size else 1e5)
 
     def variable(
         self, kind: str, *indices: object, low: float = 0, up: float | None = None

@@ -56,7 +56,7 @@ def _solve(search: Search, formulation: str, warm_start: bool) -> None:
     )
     answer = _ask(request, search.satisfied)
     if answer.trouble:
-        warnings.warn(f"CBC gave no answer: {answer.trouble}", stacklevel=2)
+        warnings.warn(f"CBC gave no proof: {answer.trouble}", stacklevel=2)
     if answer.tasks:
         # Decoding again replaces the solver's rounded times with exact ones.
         toolbox = search.toolbox()

@@ -7,20 +7,32 @@ import sys
 import threading
 import time
 from pkgutil import resolve_name
+from typing import Any
 
 from deapsched._errors import InputError
 from deapsched.problems._exact.messages import Answer, Request
 
 
 def answer(request: Request) -> Answer:
-    from mip import OptimizationStatus as Status
-
     try:
         formulation = resolve_name(request.formulation)(
             request.shop, request.objective, request.cutoff
         )
     except InputError as error:
         return Answer(trouble=str(error))
+    found = _optimised(formulation, request)
+    if formulation.is_well_scaled:
+        return found
+    return Answer(
+        found.tasks,
+        trouble="the shop's times differ too much in size for its tolerances. "
+        "Count from 0, and mark what is forbidden with smaller numbers.",
+    )
+
+
+def _optimised(formulation: Any, request: Request) -> Answer:
+    from mip import OptimizationStatus as Status
+
     model = formulation.model
     model.seed, model.threads = request.seed, 1
     seconds = request.deadline - time.time()
