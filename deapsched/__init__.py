@@ -12,8 +12,8 @@ from deapsched._solving.exact import Milp
 from deapsched._solving.generating import generate
 from deapsched._solving.loading import from_dict, load
 from deapsched._solving.pareto import Tradeoff, pareto
-from deapsched._solving.session import Interrupted
 from deapsched._solving.solve import Progress, solve
+from deapsched._solving.surroundings import Interrupted
 from deapsched._solving.toolboxes import make_toolbox, register
 from deapsched._version import __version__
 from deapsched.problems.group_flow import GroupFlowShop

@@ -68,13 +68,23 @@ def evaluation(shop: deapsched.Shop) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("shop", type=Path)
-    path = parser.parse_args().shop
+    parser.add_argument("--algorithm", help="also time 10,000 evaluations of this")
+    options = parser.parse_args()
+    path = options.shop
     with tempfile.TemporaryDirectory() as scratch:
         solve = ("solve", path, "--time-limit", 1, "--output", f"{scratch}/plan.json")
         print("first run, 1 s of search:", command(*solve, cache=scratch))
         print("warm run:", command(*solve, cache=scratch))
         print("with a chart:", command(*solve, "--gantt", f"{scratch}/a.png", cache=scratch))
     shop = deapsched.load(path)
+    if options.algorithm:
+        runs = [
+            deapsched.solve(shop, algorithm=options.algorithm, evaluations=10_000, seed=s)
+            for s in range(3)
+        ]
+        print(
+            f"10,000 evaluations of {options.algorithm}: {max(plan.seconds for plan in runs):.2f} s"
+        )
     if shop.problem == "parallel" and shop.setup_factor is not None and not shop.families:
         evaluation(shop)
 

@@ -14,7 +14,7 @@ from deapsched._cli.terminal import INTERRUPTED, NO_PLAN, progress_bar, say
 from deapsched._errors import located, number
 from deapsched._files.documents import IMAGE_SUFFIXES, PLAN_SUFFIXES
 from deapsched._model.plan import load_plan
-from deapsched._solving.session import Interrupted
+from deapsched._solving.surroundings import Interrupted
 from deapsched._solving.toolboxes import make_toolbox
 
 

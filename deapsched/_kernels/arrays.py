@@ -45,6 +45,38 @@ def exchange_blocks(items: Ints, start: int, middle: int, stop: int) -> None:
     _reverse(items, start, stop)
 
 
+@inline
+def run_around(kind: NDArray[Any], items: Ints, length: int, position: int) -> tuple[int, int]:
+    """The start and stop of the run of items, among the first `length`, that are of one kind."""
+    own, start, stop = kind[items[position]], position, position + 1
+    while start and kind[items[start - 1]] == own:
+        start -= 1
+    while stop < length and kind[items[stop]] == own:
+        stop += 1
+    return start, stop
+
+
+@inline
+def move_block(items: Ints, block: tuple[int, int], other: tuple[int, int], swap: bool) -> None:
+    """Move a (start, stop) block past another, or let the two change places."""
+    left, left_stop = min(block[0], other[0]), min(block[1], other[1])
+    right, right_stop = max(block[0], other[0]), max(block[1], other[1])
+    if swap:
+        exchange_blocks(items, left, left_stop, right_stop)
+        exchange_blocks(items, left, left + right - left_stop, left + right_stop - left_stop)
+    else:
+        exchange_blocks(items, left, left_stop if block[0] == left else right, right_stop)
+
+
+@inline
+def copy_queues(source: Ints, sizes: Ints, target: Ints, target_sizes: Ints) -> None:
+    """Copy `[machine, position]` tables as far as they are filled."""
+    for machine in range(len(target_sizes)):
+        target_sizes[machine] = sizes[machine]
+        for position in range(sizes[machine]):
+            target[machine, position] = source[machine, position]
+
+
 @kernel
 def first_stray(genes: Ints, limit: int, seen: Ints) -> int:
     """The position of the first gene outside 0..limit-1, or repeated if `seen` has room; or -1."""

@@ -33,14 +33,6 @@ def now() -> float:
     return time.perf_counter() - _pauses.seconds
 
 
-def paused_seconds() -> float:
-    return _pauses.seconds
-
-
-def is_compiling() -> bool:
-    return _pauses.depth > 0
-
-
 @contextmanager
 def on_first_compile(notify: Callable[[], None]) -> Iterator[None]:
     """Call `notify` once if a kernel has to be compiled rather than loaded."""

@@ -12,8 +12,8 @@ from deapsched._model.objectives import meets
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
 from deapsched._solving.checking import require_valid
-from deapsched._solving.session import deferred_interrupt, seeded
 from deapsched._solving.solve import default_seconds
+from deapsched._solving.surroundings import deferred_interrupt, seeded
 from deapsched._solving.toolboxes import make_toolbox, objective_names, toolbox_of
 from deapsched.algorithms._front import Archive, trace_front
 from deapsched.algorithms._run import Run, Toolbox, require_whole

@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 from deapsched._cluster.hosts import Hosts
 from deapsched._cluster.pool import Pool
 from deapsched._errors import located
-from deapsched._model.measures import value_of
 from deapsched._model.objectives import meets
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop, require_objective
-from deapsched._solving.checking import check, close, require_valid
-from deapsched._solving.session import Interrupted, deferred_interrupt, seeded
+from deapsched._solving.checking import check
+from deapsched._solving.conclusion import conclude
+from deapsched._solving.surroundings import Interrupted, deferred_interrupt, seeded
 from deapsched._solving.toolboxes import make_toolbox
 from deapsched.algorithms._run import Run, require_limits, require_whole
 from deapsched.problems._family import Algorithm, Search
@@ -59,8 +59,8 @@ def solve(
     The result is never worse than a valid `start`; any other is carried over as far as it goes.
 
     The same `seed` and `evaluations` give the same plan, however many SCOOP `processes` share
-    the work, here or on `hosts`. The caller's `random` state is left as
-    it was. `progress` is called often. Ctrl-C raises `Interrupted`, which holds the best plan.
+    the work, here or on `hosts`. The caller's `random` state is left as it was. `progress` is
+    called often. Ctrl-C raises `Interrupted`, which holds the best plan.
     """
     family = family_of(shop)
     chosen = family.algorithm(algorithm)
@@ -149,34 +149,3 @@ def default_budget(shop: Shop, algorithm: Algorithm) -> tuple[float | None, int 
 
 def default_seconds(shop: Shop) -> float:
     return min(10.0, round(1 + len(shop.jobs) / 25, 1))
-
-
-def conclude(search: Search, reason: str | None) -> Plan:
-    """The search's best plan, with an honest status, once it has passed the check."""
-    run, bound, tasks = search.run, search.lower_bound, search.best_tasks()
-    blank = Plan(
-        problem=search.shop.problem,
-        objective=search.objective,
-        evaluations=run.evaluations,
-        seconds=round(run.seconds, 3),
-        logbook=run.logbook,
-    )
-    if not tasks and bound == math.inf:
-        reason = reason or "no schedule keeps all of the shop's limits"
-        return dataclasses.replace(blank, status="infeasible", reason=reason)
-    if not tasks:
-        reason = (
-            "no schedule within the shop's limits was found; try more time or another algorithm"
-        )
-        return dataclasses.replace(blank, status="unknown", reason=reason, lower_bound=bound)
-    value = value_of(search.shop, tasks, search.objective)
-    # A bound clearly above the value is a fault, and is left for the check to find.
-    proven = meets(value, bound) and close(value, bound)
-    plan = dataclasses.replace(
-        blank,
-        value=value,
-        lower_bound=value if proven else bound,
-        status="optimal" if proven else "feasible",
-        tasks=tasks,
-    )
-    return require_valid(search.shop, plan)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from deapsched._kernels.arrays import copy, shift
+from deapsched._kernels.arrays import copy, run_around, shift
 from deapsched._kernels.chance import Cooling, Stream, allowance, below, temperature
 from deapsched._kernels.jit import helper, inline, long_kernel
 from deapsched._model.values import Ints
@@ -23,17 +23,6 @@ from deapsched.problems.group_flow._tables import Tables
 class State(NamedTuple):
     sequence: Ints
     crew: Ints
-
-
-@inline
-def block_around(tables: Tables, jobs: Ints, length: int, position: int) -> tuple[int, int]:
-    """The start and stop of the group at a position."""
-    group, start, stop = tables.group[jobs[position]], position, position + 1
-    while start and tables.group[jobs[start - 1]] == group:
-        start -= 1
-    while stop < length and tables.group[jobs[stop]] == group:
-        stop += 1
-    return start, stop
 
 
 @inline
@@ -61,7 +50,7 @@ def _reinsert(
 ) -> float:
     """Move a job within its group, or its group along the line, to its best place."""
     length = line.counts[LENGTH]
-    start, stop = block_around(tables, line.jobs, length, position)
+    start, stop = run_around(tables.group, line.jobs, length, position)
     whole_group = whole_group or stop - start == 1
     first, last, size = start, stop - 1, 1
     if whole_group:
@@ -97,7 +86,7 @@ def _descend(
         while line.jobs[position] != turns[turn]:
             position += 1
         value = _reinsert(tables, line, pool, position, False, value)
-        start, stop = block_around(tables, line.jobs, length, position)
+        start, stop = run_around(tables.group, line.jobs, length, position)
         if below(rng, stop - start) == 0:
             if stop - start > 1:
                 value = _reinsert(tables, line, pool, position, True, value)
@@ -130,7 +119,7 @@ def insert_groups(tables: Tables, line: Line, waiting: Ints) -> float:
     """Insert the groups that stand one after another in `waiting`, each at its best place."""
     start, value = 0, 0.0
     while start < len(waiting):
-        stop = block_around(tables, waiting, len(waiting), start)[1]
+        stop = run_around(tables.group, waiting, len(waiting), start)[1]
         block = waiting[start:stop]
         position, value = best_position(tables, line, block, 0, line.counts[LENGTH], True, math.inf)
         insert(line, position, block)
@@ -148,7 +137,7 @@ def _ruin(tables: Tables, line: Line, crew: Ints, pool: Ints, rng: Stream) -> in
         if line.counts[LENGTH] == 0:
             break
         position = below(rng, line.counts[LENGTH])
-        start, stop = block_around(tables, line.jobs, line.counts[LENGTH], position)
+        start, stop = run_around(tables.group, line.jobs, line.counts[LENGTH], position)
         if stop - start > 1 and below(rng, 2):
             shift(line.jobs, position, start + below(rng, stop - start))
             forget(line)
@@ -204,7 +193,7 @@ def construct(tables: Tables, line: Line, state: State, pool: Ints) -> None:
         position = 0
         while line.jobs[position] != job:
             position += 1
-        start, stop = block_around(tables, line.jobs, len(line.jobs), position)
+        start, stop = run_around(tables.group, line.jobs, len(line.jobs), position)
         if stop - start > 1:
             value = _reinsert(tables, line, pool, position, False, value)
     copy(line.jobs, state.sequence)

@@ -3,13 +3,18 @@
 import math
 
 from deapsched._kernels import scoring
-from deapsched._kernels.arrays import copy, exchange_blocks, shift
+from deapsched._kernels.arrays import (
+    copy,
+    move_block,
+    run_around,
+    shift,
+)
 from deapsched._kernels.chance import Cooling, Stream, allowance, below, temperature
 from deapsched._kernels.jit import inline, long_kernel
 from deapsched._kernels.scoring import SETUPS, Goal, Timetable
 from deapsched._model.values import Ints
 from deapsched.problems.group_flow._decoder import decode
-from deapsched.problems.group_flow._greedy import State, block_around, swap_workers
+from deapsched.problems.group_flow._greedy import State, swap_workers
 from deapsched.problems.group_flow._tables import Tables
 
 
@@ -22,7 +27,7 @@ def _move(tables: Tables, sequence: Ints, crew: Ints, rng: Stream) -> None:
             swap_workers(tables, crew, below(rng, len(tables.factor)), below(rng, len(crew)))
         return
     position = below(rng, jobs)
-    start, stop = block_around(tables, sequence, jobs, position)
+    start, stop = run_around(tables.group, sequence, jobs, position)
     if stop - start > 1 and below(rng, 3):
         shift(sequence, position, start + below(rng, stop - start))
         return
@@ -32,16 +37,9 @@ def _move(tables: Tables, sequence: Ints, crew: Ints, rng: Stream) -> None:
         if below(rng, 3) == 0
         else (position + below(rng, 2 * reach) - reach) % jobs
     )
-    other_start, other_stop = block_around(tables, sequence, jobs, other)
-    if other_start == start:
-        return
-    left, left_stop = min(start, other_start), min(stop, other_stop)
-    right, right_stop = max(start, other_start), max(stop, other_stop)
-    if below(rng, 3) == 0:
-        exchange_blocks(sequence, left, left_stop, right_stop)
-        exchange_blocks(sequence, left, left + right - left_stop, left + right_stop - left_stop)
-    else:
-        exchange_blocks(sequence, left, left_stop if start == left else right, right_stop)
+    other_start, other_stop = run_around(tables.group, sequence, jobs, other)
+    if other_start != start:
+        move_block(sequence, (start, stop), (other_start, other_stop), below(rng, 3) == 0)
 
 
 @long_kernel

@@ -4,7 +4,12 @@ import math
 from typing import NamedTuple
 
 from deapsched._kernels import scoring
-from deapsched._kernels.arrays import copy, exchange_blocks, shift
+from deapsched._kernels.arrays import (
+    copy,
+    move_block,
+    run_around,
+    shift,
+)
 from deapsched._kernels.chance import Cooling, Stream, allowance, below, temperature, uniform
 from deapsched._kernels.jit import helper, inline, long_kernel
 from deapsched._kernels.scoring import MAKESPAN, Goal, Timetable
@@ -47,16 +52,6 @@ def position_near_ends(jobs: int, ends: float, rng: Stream) -> int:
 
 
 @inline
-def _run_around(tables: Tables, order: Ints, position: int) -> tuple[int, int]:
-    family, start, stop = tables.family[order[position]], position, position + 1
-    while start and tables.family[order[start - 1]] == family:
-        start -= 1
-    while stop < len(order) and tables.family[order[stop]] == family:
-        stop += 1
-    return start, stop
-
-
-@inline
 def _reorder(tables: Tables, routes: Routes, habits: Habits, rng: Stream) -> None:
     order, jobs = routes.order, len(routes.order)
     origin = position_near_ends(jobs, 0.2, rng)
@@ -86,18 +81,12 @@ def _reorder(tables: Tables, routes: Routes, habits: Habits, rng: Stream) -> Non
                 return
     start, stop, other_start, other_stop = origin, origin + 1, target, target + 1
     if tables.has_batches and uniform(rng) > habits.single:
-        start, stop = _run_around(tables, order, origin)
-        other_start, other_stop = _run_around(tables, order, target)
+        start, stop = run_around(tables.family, order, jobs, origin)
+        other_start, other_stop = run_around(tables.family, order, jobs, target)
     if start == other_start:
         shift(order, origin, target)
-        return
-    left, left_stop = min(start, other_start), min(stop, other_stop)
-    right, right_stop = max(start, other_start), max(stop, other_stop)
-    if uniform(rng) < 0.4:
-        exchange_blocks(order, left, left_stop, right_stop)
-        exchange_blocks(order, left, left + right - left_stop, left + right_stop - left_stop)
     else:
-        exchange_blocks(order, left, left_stop if start == left else right, right_stop)
+        move_block(order, (start, stop), (other_start, other_stop), uniform(rng) < 0.4)
 
 
 @inline

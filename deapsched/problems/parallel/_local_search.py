@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from deapsched._kernels import scoring
-from deapsched._kernels.arrays import copy, shift
+from deapsched._kernels.arrays import copy, copy_queues, shift
 from deapsched._kernels.chance import Cooling, Stream, allowance, below, temperature, uniform
 from deapsched._kernels.jit import helper, inline, long_kernel
 from deapsched._kernels.scoring import (
@@ -46,10 +46,7 @@ class Snapshot(NamedTuple):
 
 @inline
 def _save(queues: Queues, best: Snapshot) -> None:
-    for machine in range(len(best.size)):
-        best.size[machine] = queues.size[machine]
-        for position in range(queues.size[machine]):
-            best.jobs[machine, position] = queues.jobs[machine, position]
+    copy_queues(queues.jobs, queues.size, best.jobs, best.size)
 
 
 @helper

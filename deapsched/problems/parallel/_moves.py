@@ -6,7 +6,7 @@ way the caller must `settle` the queues.
 
 import math
 
-from deapsched._kernels.arrays import exchange_blocks
+from deapsched._kernels.arrays import exchange_blocks, run_around
 from deapsched._kernels.chance import Stream, below, uniform
 from deapsched._kernels.jit import helper, inline
 from deapsched.problems.parallel._estimates import Estimates
@@ -164,13 +164,7 @@ def _take_run(
     costs: Estimates, queues: Queues, machine: int, position: int, count: int, rng: Stream
 ) -> int:
     """Add the run of one family around a position to the pool, or half of the time a part of it."""
-    queue, start, stop = queues.jobs[machine], position, position + 1
-    while start and costs.column[queue[start - 1]] == costs.column[queue[position]]:
-        start -= 1
-    while (
-        stop < queues.size[machine] and costs.column[queue[stop]] == costs.column[queue[position]]
-    ):
-        stop += 1
+    start, stop = run_around(costs.column, queues.jobs[machine], queues.size[machine], position)
     if below(rng, 2):
         start = position
     for i in range(stop - start):

@@ -3,7 +3,7 @@
 import math
 
 from deapsched._kernels import scoring
-from deapsched._kernels.arrays import exchange_blocks
+from deapsched._kernels.arrays import copy_queues, exchange_blocks, run_around
 from deapsched._kernels.chance import Cooling, Stream, allowance, below, temperature
 from deapsched._kernels.jit import helper, inline, long_kernel
 from deapsched._kernels.scoring import MAKESPAN, SETUPS, Goal, Timetable
@@ -17,10 +17,7 @@ _MIX = (_MOVE, _MOVE, _SPLIT, _MERGE, _MOVE_RUN, *[_SWAP] * 9)
 
 @helper
 def _assign(source: Lots, target: Lots) -> None:
-    for machine in range(len(source.size)):
-        target.size[machine] = source.size[machine]
-        for position in range(source.size[machine]):
-            target.jobs[machine, position] = source.jobs[machine, position]
+    copy_queues(source.jobs, source.size, target.jobs, target.size)
 
 
 @inline
@@ -112,11 +109,8 @@ def _move_run(
     tables: Tables, lots: Lots, origin: int, position: int, target: int, rng: Stream
 ) -> int:
     """Move all adjacent lots of one family, which no single move could do without a new setup."""
-    queue, start, stop = lots.jobs[origin], position, position + 1
-    while start and tables.row[queue[start - 1]] == tables.row[queue[position]]:
-        start -= 1
-    while stop < lots.size[origin] and tables.row[queue[stop]] == tables.row[queue[position]]:
-        stop += 1
+    queue = lots.jobs[origin]
+    start, stop = run_around(tables.row, queue, lots.size[origin], position)
     if target == origin:
         exchange_blocks(queue, start, stop, stop + below(rng, lots.size[origin] - stop + 1))
         return target
