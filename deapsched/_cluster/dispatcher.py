@@ -23,7 +23,7 @@ _ATTEMPTS = 4
 
 
 def relay(owner: Connection, broker: Broker) -> None:
-    from scoop import _control, futures, shared
+    from scoop import _control, futures
 
     line, poller = _control.execQueue.socket, zmq.Poller()
     for source in (owner.fileno(), line.socket):
@@ -36,7 +36,7 @@ def relay(owner: Connection, broker: Broker) -> None:
         while owner.poll():
             number, key, content = owner.recv()
             if number is None:
-                shared.setConst(**{key: content})
+                line.sendVariable(key, content)  # As `setConst`, without its wait for an echo.
             else:
                 future = futures.submit(tasks.run_chunk, key, content)
                 pending[future.id] = number, future

@@ -78,7 +78,8 @@ def eaMemetic(
             founders += start == 0 or not founders
             parents.append(parent)
             starts.append(start)
-        parents = run.evaluate(toolbox, parents)
+        # One at a time, since so little work is not worth sending to other processes.
+        parents = [done for parent in parents for done in run.evaluate(toolbox, [parent])]
     return survivors, run.logbook
 
 

@@ -40,6 +40,8 @@ class Pace(NamedTuple):
     walk: int
     #: Some hundredths of a second.
     leg: int
+    #: The point on the cooling curve from which moves take far longer, if there is one.
+    slow_from: float = math.inf
 
 
 def anneal(
@@ -62,9 +64,12 @@ def anneal(
     walks = [Walk(individual, individual) for individual in individuals]
     next_cull = 0.5
     timed = seconds < math.inf
-    length = float(toolbox.pace().leg) / (16 if timed else 1)
+    pace, slowed = toolbox.pace(), False
+    length = first_length = pace.leg / (16 if timed else 1)
     began, spent, progress, rate = clock.now(), 0.0, 0.0, math.inf
     while progress < 1 and not run.done:
+        if not slowed and any(s + (1 - s) * progress >= pace.slow_from for s in starts):
+            slowed, length, rate = True, first_length, math.inf
         length = max(1, min(length, max(evaluations / _FEWEST_LEGS, _SHORT_LEG)))
         count = int(min(length, evaluations - spent, run.evaluations_left / len(walks)))
         if count < 1:

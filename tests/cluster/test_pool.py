@@ -3,12 +3,13 @@ import shutil
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 import deapsched
 from deapsched._cluster.hosts import placement, read_hostfile
-from tests.support import ROOT, sample
+from tests.support import DATA, ROOT, sample
 from tests.support import processes as proc
 from tests.support.families import SAMPLES
 
@@ -145,3 +146,20 @@ def test_a_host_that_refuses_is_named_with_its_message(cli, tmp_path, monkeypatc
     monkeypatch.setenv("DEAPSCHED_SSH", f"sh {tmp_path / 'ssh'}")
     status, _, error = cli("solve", ROOT / "problems/parallel/crew.json", "--hosts", "far")
     assert status == 1 and "Denied" in error
+
+
+def test_the_slurm_script_turns_its_tasks_into_workers(tmp_path):
+    (tmp_path / "srun").write_text("#!/bin/sh\necho localhost; echo localhost\n")
+    (tmp_path / "srun").chmod(0o755)
+    tools = {
+        "PATH": f"{tmp_path}:{os.environ['PATH']}",
+        "DEAPSCHED": str(Path(sys.executable).with_name("deapsched")),
+    }
+    command = [
+        "bash",
+        ROOT / "scripts/slurm.sbatch",
+        DATA / "format-1/study.toml",
+        tmp_path / "out",
+    ]
+    subprocess.run(command, env=os.environ | tools, check=True)
+    assert (tmp_path / "out/results.csv").read_text().count("feasible") == 6

@@ -64,7 +64,13 @@ class Numbers:
 
     def time(self, grid: Grid, row: int, column: int, what: str = "a time") -> float | None:
         """A time, or None for an empty cell. Durations such as 1:30 become minutes."""
-        cell = grid.rows[row].get(column)
+        cell: Any = grid.rows[row].get(column)
+        if (
+            type(cell) in (int, float)
+            and False in self._kinds
+            and 0 <= cell <= limits.LARGEST_NUMBER
+        ):
+            return float(cell)
         if is_nothing(cell):
             return None
         minutes = _minutes(cell)

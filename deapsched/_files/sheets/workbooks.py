@@ -147,6 +147,9 @@ def _fill(target: Any, sheet: Sheet) -> None:
     bold = Font(name="Calibri", size=11, bold=True)
     for column, width in enumerate(_widths(sheet.rows[sheet.headings - 1 : 200]), 1):
         target.column_dimensions[get_column_letter(column)].width = width
+    # Without a stated size, openpyxl reads the whole sheet twice.
+    size = f"A1:{get_column_letter(max(map(len, sheet.rows)))}{len(sheet.rows)}"
+    target.calculate_dimension = lambda: size
     target.freeze_panes = f"A{sheet.headings + 1}"
     target.protection.sheet = sheet.locked
     target.sheet_properties.pageSetUpPr.fitToPage, target.page_setup.fitToHeight = True, 0

@@ -23,6 +23,9 @@ from deapsched.problems.hybrid_flow._identical import BITS, Classic, anneal_orde
 from deapsched.problems.hybrid_flow._local_search import Habits, anneal
 from deapsched.problems.hybrid_flow._route_decoder import Routes
 
+# Where on the cooling curve a large classic shop passes from the order alone to all genes.
+_HANDOVER = 0.97
+
 
 class RouteEncoding(HybridEncoding):
     """`[order, machines, batching, patience, thrift, style]`. It can express every plan.
@@ -146,7 +149,9 @@ class RouteEncoding(HybridEncoding):
     def pace(self) -> Pace:
         if self.classic is not None and self.job_count > 20:
             return Pace(
-                walk=300 * self.job_count**2 * self.stage_count, leg=10_000_000 // self.task_count()
+                walk=300 * self.job_count**2 * self.stage_count,
+                leg=10_000_000 // self.task_count() + 1,
+                slow_from=_HANDOVER,
             )
         return Pace(
             walk=100 * self.job_count**2 * self.stage_count + 5000,
@@ -155,7 +160,7 @@ class RouteEncoding(HybridEncoding):
 
     def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes]:
         last, goal = self.routes_of(individual), self.goals[0]
-        if self.classic is not None and leg.start < (0.97 if self.job_count > 20 else 0.5):
+        if self.classic is not None and leg.start < (_HANDOVER if self.job_count > 20 else 0.5):
             return self._search_order(self.classic, last, leg)
         floor, timetable = new_floor(self.tables), scoring.new_timetable(self.shop, 0)
         decoder.decode(self.tables, floor, last, self.latest, timetable)

@@ -42,7 +42,11 @@ class Annealer:
     def pace(self) -> Pace:
         if self.handover == math.inf:
             return Pace(walk=20 * self.jobs**3 + 20_000, leg=100_000)
-        return Pace(walk=20 * self.jobs**3 + 20_000, leg=max(500, 3_000_000 // (self.jobs + 20)))
+        return Pace(
+            walk=20 * self.jobs**3 + 20_000,
+            leg=max(500, 3_000_000 // (self.jobs + 20)),
+            slow_from=self.handover,
+        )
 
     def __call__(
         self, origin: Timetable, workers: Ints | None, leg: Leg
