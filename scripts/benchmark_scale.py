@@ -31,7 +31,7 @@ def main() -> None:
         shop, plan = f"{scratch}/shop.xlsx", f"{scratch}/plan.xlsx"
         large_shop(100).save(shop)
         command("solve", shop, "--time-limit", 0.5, cache=scratch)
-        for jobs, limit in ((2000, 10), (1000, 1), (2000, 1), (4000, 1), (8000, 1)):
+        for jobs, limit in ((2000, 10), (2000, 1), (4000, 1), (8000, 1)):
             large_shop(jobs).save(shop)
             cost = command("solve", shop, "--time-limit", limit, "--output", plan, cache=scratch)
             print(

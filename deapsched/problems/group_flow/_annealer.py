@@ -28,7 +28,7 @@ class Annealer:
                 walk=15 * groups**2 * jobs * machines + 20_000,
                 leg=3_000_000 // (machines + 5) + 20 * jobs**2,
             )
-        return Pace(walk=10 * jobs**3 + 5000, leg=10_000_000 // (jobs * machines + 50) + 1)
+        return Pace(walk=10 * groups**2 * jobs + 5000, leg=10_000_000 // (jobs * machines + 50) + 1)
 
     def construct(self, state: State) -> State:
         construct(self.compact, new_line(self.compact), state, state.sequence.copy())
@@ -58,9 +58,13 @@ class Annealer:
                 rng,
             )
         else:
-            cooling = cooling_between(
-                leg.evaluations, *scoring.heat(self.goal, self.unit), leg.start, leg.stop
+            hot, cold = scoring.heat(self.goal, self.unit)
+            # Moving a group shifts many jobs by much, so that needs far more heat than a job does.
+            size = len(self.tables.group) / (self.tables.group.max() + 1)
+            hot *= size ** (
+                1.5 if self.goal.primary in (scoring.COMPLETION_TIME, scoring.TARDINESS) else 0.5
             )
+            cooling = cooling_between(leg.evaluations, hot, cold, leg.start, leg.stop)
             wander(
                 self.tables,
                 self.goal,
