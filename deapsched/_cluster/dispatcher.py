@@ -79,6 +79,7 @@ def main() -> None:
     settings = {"address": address, "ports": broker.getPorts(), "key": broker.key}
     threading.Thread(target=_then_exit, args=[broker.run], daemon=True).start()
     owner.send(settings)
+    node.configure(settings, origin=True)
     node.run(settings, partial(_then_exit, partial(relay, owner, broker)))
 
 

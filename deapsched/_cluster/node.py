@@ -30,8 +30,7 @@ def configure(settings: dict[str, Any], *, origin: bool) -> None:
 
 
 def run(settings: dict[str, Any], root: Callable[[], None] | None) -> None:
-    """Serve as a worker or, with a `root` task, as the origin."""
-    configure(settings, origin=root is not None)
+    """Serve as a worker or, with a `root` task, as the origin. Call `configure` first."""
     from scoop import futures
     from scoop._comm import scoopzmq
 
