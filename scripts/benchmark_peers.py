@@ -23,7 +23,7 @@ from peers import cp_sat, plain_ga
 import deapsched
 from deapsched import plots
 
-# The strongest published method of each family, by the studies.
+# The thesis's own best for the first two; for hybrid shops, the lowest mean RPD in our study.
 PUBLISHED = {"parallel": "hga25", "group_flow": "gai", "hybrid_flow": "ga-ruiz"}
 BRIEF = 0.1
 SOLVERS = ["memetic", f"memetic {BRIEF} s", "published", "plain GA", "mip", "PyJobShop"]
