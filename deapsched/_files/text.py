@@ -6,6 +6,7 @@ import warnings
 from pathlib import Path
 
 from deapsched._errors import InputError, shown
+from deapsched._files import code_pages
 from deapsched._files.disk import read_bytes
 
 # UTF-32 comes first because its little-endian mark begins with that of UTF-16.
@@ -16,20 +17,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-_CODE_PAGES = [
-    "cp1250",
-    "cp1251",
-    "cp1252",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp874",
-    "cp932",
-    "gb18030",
-    "cp949",
-    "cp950",
-]
 
 
 def read_text(path: Path) -> str:
@@ -48,12 +35,15 @@ def decode(data: bytes, path: Path, charset: str | None = None) -> str:
     except UnicodeError as error:
         start = getattr(error, "start", 0)
         foreign = re.findall(r"[^\0-\x7f]", data[:1_000_000].decode(errors="replace"))
-        mostly_utf8 = 2 * foreign.count("\ufffd") <= len(foreign) > 0
+        # Pairs of Chinese bytes are often valid UTF-8 by chance, but give no Western letters.
+        sound = [c for c in foreign if c != "\ufffd"]
+        by_chance = len(sound) < 8 and not all(c < "\u0180" or c > "\u1fff" for c in sound)
+        mostly_utf8 = 2 * len(sound) >= len(foreign) > 0 and not by_chance
         if known or mostly_utf8:
             line = data.count(b"\n", 0, start) + 1
             raise InputError(
-                f"line {line} is not {known or 'utf-8'} text like the rest. The file may be cut "
-                "short or mixed; save it again as UTF-8."
+                f"line {line} is not {known or 'utf-8'} text like the rest. Save the file "
+                "again as UTF-8, or give --charset."
             ) from None
         text = _guessed(data, path)
     if "\0" in text:
@@ -69,20 +59,10 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _guessed(data: bytes, path: Path) -> str:
-    page = "cp1252"
-    # Western words seldom have three accents in a row, and never these signs between letters.
-    if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[a-z][\xb3\xb9\xbf\x9f][a-z]", data):
-        from charset_normalizer import from_bytes
-
-        words = b" ".join(re.findall(rb"[^\s,;\"]*[\x80-\xff][^\s,;\"]*", data[:200_000]))
-        best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
-        page = best.encoding if best else page
-    try:
-        text = data.decode(page)
-    except UnicodeDecodeError:
-        raise InputError(
-            "is in an unknown character set. Save it as UTF-8, or give --charset."
-        ) from None
+    page = code_pages.likeliest(data)
+    if page is None:
+        raise InputError("is in an unknown character set. Save it as UTF-8, or give --charset.")
+    text = data.decode(page)
     example = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", text)
     warnings.warn(
         f"{path}: is not UTF-8, so it was read as {page}. If {example and example[0]!r} is wrong, "
