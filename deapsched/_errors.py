@@ -1,12 +1,62 @@
 """The error that bad input raises, and helpers that word it."""
 
 import difflib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 
 
 class InputError(ValueError):
     """A file, shop, individual or argument cannot be used. The message says where and why."""
+
+
+class _SeveralFaults(InputError):
+    messages: tuple[str, ...] = ()
+
+
+class Faults:
+    """Collects input errors, so that one run reports them all. Leaving `with` raises them."""
+
+    MOST = 10
+
+    def __init__(self) -> None:
+        self._messages: dict[str, None] = {}
+
+    def __bool__(self) -> bool:
+        return bool(self._messages)
+
+    def __enter__(self) -> "Faults":
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, InputError):
+            self.add(error)
+        if error is None or isinstance(error, InputError):
+            self.raise_any()
+
+    def add(self, error: InputError | str) -> None:
+        several = error.messages if isinstance(error, _SeveralFaults) else [str(error)]
+        self._messages.update(dict.fromkeys(several))
+        if len(self._messages) > self.MOST:
+            self.raise_any()
+
+    @contextmanager
+    def collecting(self) -> Iterator[None]:
+        """Note an input error of the block, and go on after it."""
+        try:
+            yield
+        except InputError as error:
+            self.add(error)
+
+    def raise_any(self) -> None:
+        messages = tuple(self._messages)
+        if len(messages) == 1:
+            raise InputError(messages[0]) from None
+        if messages:
+            count = len(messages) if len(messages) <= self.MOST else f"more than {self.MOST}"
+            lines = "".join(f"\n- {message}" for message in messages[: self.MOST])
+            error = _SeveralFaults(f"has {count} problems:{lines}")
+            error.messages = messages
+            raise error from None
 
 
 @contextmanager
@@ -22,6 +72,13 @@ def shown(value: object) -> str:
     """A user's value, short enough for a message."""
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listing(items: Iterable[object], most: int = 20) -> str:
+    """Names in a row, cut off where they get too many."""
+    names = list(map(str, items))
+    others = f", and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + others
 
 
 def unknown(kind: str, name: object, choices: Collection[str]) -> InputError:

@@ -11,6 +11,7 @@ import click
 from deapsched._cli import (
     converting,
     generating,
+    inspecting,
     listing,
     plotting,
     solving,
@@ -35,6 +36,7 @@ def deapsched() -> None:
 
 for _command in (
     solving.solve,
+    inspecting.inspect,
     trading.pareto,
     verifying.check,
     converting.convert,

@@ -11,8 +11,10 @@ import click
 from deapsched._cluster.hosts import read_hostfile
 from deapsched._errors import InputError
 from deapsched._files import disk, documents
+from deapsched._files.reading import Choices, Reading
+from deapsched._files.sheets.column import ROLES
 from deapsched._model.shop import Shop
-from deapsched._solving.loading import load
+from deapsched._solving.loading import read
 
 PATH = click.Path(path_type=Path, readable=False)
 settings = click.option(
@@ -27,11 +29,13 @@ evaluations = click.option("--evaluations", type=int, metavar="N", help="Stop af
 
 class Source(NamedTuple):
     file: Path
-    format: str | None
-    charset: str | None
+    choices: Choices
+
+    def read(self) -> tuple[Shop, Reading]:
+        return read(self.file, self.choices)
 
     def load(self) -> Shop:
-        return load(self.file, self.format, charset=self.charset)
+        return self.read()[0]
 
 
 def shop(command: Callable[..., Any]) -> Callable[..., Any]:
@@ -39,16 +43,40 @@ def shop(command: Callable[..., Any]) -> Callable[..., Any]:
 
     @click.argument("file", type=PATH)
     @click.option(
+        "--problem",
+        metavar="NAME",
+        help="The kind of shop: parallel, group_flow, hybrid_flow or splitting.",
+    )
+    @click.option(
+        "--column",
+        "columns",
+        metavar="HEADING=ROLE",
+        multiple=True,
+        help=f"What a column holds: {', '.join(ROLES)}. Repeatable.",
+    )
+    @click.option("--instance", metavar="NUMBER_OR_NAME", help="Pick from a file of several.")
+    @click.option(
         "--format",
         metavar="NAME",
         help=f"{', '.join(documents.SHOP_FORMATS)}. By default it is recognised.",
     )
     @click.option("--charset", metavar="NAME", help="The code page of a text file, such as cp1251.")
     @wraps(command)
-    def reading(file: Path, format: str | None, charset: str | None, **others: Any) -> Any:
-        return command(Source(file, format, charset), **others)
+    def reading(file: Path, columns: Sequence[str], **others: Any) -> Any:
+        given = {name: others.pop(name) for name in ("format", "charset", "problem", "instance")}
+        return command(Source(file, Choices(columns=_roles(columns), **given)), **others)
 
     return reading
+
+
+def _roles(pairs: Sequence[str]) -> dict[str, str]:
+    roles: dict[str, str] = {}
+    for pair in pairs:
+        heading, _, role = pair.rpartition("=")
+        if not heading.strip() or heading.strip() in roles:
+            raise InputError(f"--column {pair}: give each heading once, as HEADING=ROLE.")
+        roles[heading.strip()] = role
+    return roles
 
 
 def cluster(command: Callable[..., Any]) -> Callable[..., Any]:

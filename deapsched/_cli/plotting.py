@@ -40,7 +40,7 @@ def gantt(source: options.Source, plan_file: Path, output: Path | None) -> None:
     path = _destination(output, "gantt")
     shop, plan = (
         source.load(),
-        without_stale_claims(load_plan(plan_file, charset=source.charset), plan_file),
+        without_stale_claims(load_plan(plan_file, charset=source.choices.charset), plan_file),
     )
     with located(plan_file):
         _draw("gantt", path, shop, plan)

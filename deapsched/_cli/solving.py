@@ -52,7 +52,7 @@ def solve(
     With no limit, the algorithm's own budget applies. Ctrl-C stops and keeps the best plan.
     """
     options.require_outputs([(output, PLAN_SUFFIXES), (gantt, IMAGE_SUFFIXES)], source.file)
-    shop = source.load()
+    shop, reading = source.read()
     parameters = options.parsed_settings(settings)
     if start is not None:
         choices["start"] = load_plan(start)
@@ -74,7 +74,7 @@ def solve(
         say("Interrupted; this is the best plan so far.", error=True)
     if output is not None:
         plan.save(output, shop)
-    say(summary(shop, plan))
+    say(summary(shop, reading, plan))
     if output is not None:
         say(f"{'plan':<12} {output}")
     if gantt is not None and plan.tasks:

@@ -1,6 +1,7 @@
 """deapsched experiment, report and workforce"""
 
 from collections.abc import Mapping
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,6 @@ import click
 
 from deapsched._cli import options
 from deapsched._cli.terminal import NO_PLAN, progress_bar, say
-from deapsched._errors import InputError
 
 _folder = click.option(
     "--output",
@@ -52,12 +52,10 @@ def workforce(
     """Show what better or worse skills would do to the shop in FILE, and to its wage bill."""
     from deapsched.experiments import workforce_study
 
-    if source.charset is not None:
-        raise InputError("a study reads Unicode files. Use `deapsched convert` first.")
     study = workforce_study(
         source.file,
         teams=teams,
-        format=source.format,
+        **asdict(source.choices),
         name=algorithm,
         time_limit=time_limit,
         evaluations=evaluations,

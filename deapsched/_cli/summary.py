@@ -1,19 +1,55 @@
-"""A plan in a few lines."""
+"""A shop and its plan in a few lines."""
 
-from deapsched._errors import number
+from deapsched._errors import listing, number
+from deapsched._files.reading import Reading
 from deapsched._model.measures import late_jobs
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
 
-_MOST_LISTED = 20
+_RULES = {
+    "setup": "changeovers",
+    "first_setup": "first setups",
+    "worker_setup": "setups by worker",
+    "release": "releases",
+    "due": "due times",
+    "capacity": "batches",
+    "max_wait": "waiting limits",
+    "downtime": "downtime",
+    "horizon": "a horizon",
+}
 
 
-def summary(shop: Shop, plan: Plan) -> str:
-    size = f"{len(shop.jobs)} jobs, {len(shop.machines)} machines"
-    crew = f", {len(shop.workers)} workers" if shop.workers else ""
-    lines = [("shop", f"{shop.name} ({shop.problem}: {size}{crew})")]
-    # Listed so that a column which was wrongly taken for a machine shows at once.
-    lines.append(("machines", _listing(list(shop.machines))))
+def understanding(shop: Shop, reading: Reading) -> list[tuple[str, str]]:
+    """How the file was read, so that a wrong reading shows at once."""
+    size = f"{_counted(shop.jobs, 'job')}, {_counted(shop.machines, 'machine')}"
+    crew = f", {_counted(shop.workers, 'worker')}" if shop.workers else ""
+    lines = [
+        ("shop", f"{shop.name} ({shop.problem}: {size}{crew})"),
+        ("read as", shop._route()),
+        ("machines", listing(shop.machines)),
+    ]
+    if rules := [words for field, words in _RULES.items() if getattr(shop, field) is not None]:
+        lines.append(("with", ", ".join(rules)))
+    notes = reading.notes | {
+        "units": reading.notes.get("units", ["none stated; all times are taken to share one"])
+    }
+    lines += [("" if i else "columns", own) for i, own in enumerate(notes.pop("columns", []))]
+    lines += [(label, "; ".join(statements)) for label, statements in notes.items()]
+    if shop.weight is not None:
+        lines.append(("weights", "a higher weight counts more, in lateness and completion time"))
+    return lines
+
+
+def _counted(names: tuple[str, ...], noun: str) -> str:
+    return f"{len(names)} {noun}{'s' * (len(names) != 1)}"
+
+
+def aligned(lines: list[tuple[str, str]]) -> str:
+    return "\n".join(f"{label:<12} {text}" for label, text in lines)
+
+
+def summary(shop: Shop, reading: Reading, plan: Plan) -> str:
+    lines = understanding(shop, reading)
     if plan.value is None:
         lines.append(("status", f"{plan.status}: {plan.reason}"))
     else:
@@ -26,7 +62,7 @@ def summary(shop: Shop, plan: Plan) -> str:
         lines.append(("late jobs", _lateness(late_jobs(shop, plan.tasks))))
     effort = f"{plan.evaluations:,} evaluations, {plan.seconds:.1f} s"
     lines.append(("search", f"{plan.algorithm}, seed {plan.seed}, {effort}"))
-    return "\n".join(f"{label:<12} {text}" for label, text in lines)
+    return aligned(lines)
 
 
 def _short(value: float) -> str:
@@ -35,9 +71,4 @@ def _short(value: float) -> str:
 
 def _lateness(late: dict[str, float]) -> str:
     delays = [f"{job} by {_short(delay)}" for job, delay in late.items()]
-    return f"{len(late)}: {_listing(delays)}" if late else "none"
-
-
-def _listing(items: list[str]) -> str:
-    others = f", and {len(items) - _MOST_LISTED} more" if len(items) > _MOST_LISTED else ""
-    return ", ".join(items[:_MOST_LISTED]) + others
+    return f"{len(late)}: {listing(delays)}" if late else "none"

@@ -21,7 +21,7 @@ def check(
     plan_file: Path,
 ) -> int:
     """Check PLAN against the shop in FILE, and name every violation."""
-    shop, stored = source.load(), load_plan(plan_file, charset=source.charset)
+    shop, stored = source.load(), load_plan(plan_file, charset=source.choices.charset)
     plan = without_stale_claims(stored, plan_file)
     if violations := checking.check(shop, plan):
         say(f"{plan_file}: {len(violations)} violation{'s' * (len(violations) > 1)}")

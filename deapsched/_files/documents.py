@@ -7,7 +7,9 @@ from pathlib import Path
 from deapsched._errors import InputError, unknown
 from deapsched._files import disk, json_files, layouts, text
 from deapsched._files.json_files import Document
+from deapsched._files.reading import Choices, Reading
 from deapsched._files.sheets import csv_files, plans, shop_reading, shop_writing, workbooks
+from deapsched._files.sheets.kind import fit_to_problem, implied_problem
 
 SHOP_FORMATS = ("json", "csv", "xlsx", *layouts.LAYOUTS)
 SHOP_SUFFIXES = (".json", ".xlsx")
@@ -15,23 +17,50 @@ PLAN_SUFFIXES = (".json", ".csv", ".xlsx")
 IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 
 
-def read_shop(path: Path, format: str | None, charset: str | None) -> Document:
-    if format is not None and format not in SHOP_FORMATS:
-        raise unknown("format", format, SHOP_FORMATS)
-    data = disk.read_bytes(path)
-    if format == "xlsx" or (format is None and _is_workbook(data, path)):
-        return shop_reading.read_shop(workbooks.read_grids(data), path)
-    content = text.decode(data, path, charset)
-    kind = format or _kind(content, path)
-    if kind == "json":
-        return json_files.tidied(json_files.parse(content))
-    if kind == "csv":
-        return shop_reading.read_shop([csv_files.read_grid(content)], path)
-    document = layouts.read(content, format)
-    jobs, machines = document["processing"].shape
-    document["jobs"] = [f"J{job + 1}" for job in range(jobs)]
-    document["machines"] = [f"M{machine + 1}" for machine in range(machines)]
+def read_shop(path: Path, reading: Reading) -> Document:
+    choices = reading.choices
+    kind, content = _opened(path, choices)
+    if choices.columns and kind not in ("csv", "xlsx"):
+        raise InputError("is no table, so it has no columns to give roles to. Leave out --column.")
+    if kind != "layout" and str(choices.instance) not in ("None", "1"):
+        raise InputError("holds one shop. Leave out --instance.")
+    if isinstance(content, bytes):
+        document = shop_reading.read_shop(workbooks.read_grids(content), reading)
+    elif kind == "csv":
+        document = shop_reading.read_shop([csv_files.read_grid(content)], reading)
+    elif kind == "json":
+        document = json_files.tidied(json_files.parse(content))
+    else:
+        document = layouts.read(content, reading)
+    if choices.problem is not None:
+        if document.get("problem") not in (None, choices.problem):
+            reading.note("layout", f"the file's own kind is {document['problem']}")
+        document["problem"] = choices.problem
+    elif kind in ("csv", "xlsx") and "problem" not in document:
+        document["problem"] = implied_problem(document, reading)
+    if choices.problem is not None or kind in ("csv", "xlsx"):
+        fit_to_problem(document, reading)
     return document
+
+
+def instance_names(path: Path, choices: Choices) -> list[str]:
+    """What `instance` can be for this file."""
+    kind, content = _opened(path, choices)
+    return layouts.instance_names(str(content), choices.format) if kind == "layout" else ["1"]
+
+
+def _opened(path: Path, choices: Choices) -> tuple[str, bytes | str]:
+    """The kind of file and its content: a workbook's bytes, or text."""
+    if choices.format is not None and choices.format not in SHOP_FORMATS:
+        raise unknown("format", choices.format, SHOP_FORMATS)
+    data = disk.read_bytes(path)
+    if choices.format == "xlsx" or (choices.format is None and _is_workbook(data, path)):
+        return "xlsx", data
+    content = text.decode(data, path, choices.charset)
+    kind = choices.format or _kind(content, path)
+    if choices.format is None and choices.problem and _is_bare_matrix(content):
+        return "layout", re.sub("[,;]", " ", content)  # A matrix without any heading.
+    return (kind if kind in ("json", "csv") else "layout"), content
 
 
 def write_shop(document: Document, path: Path) -> None:
@@ -62,6 +91,11 @@ def write_plan(document: Document, path: Path, operators: Mapping[str, str]) -> 
         disk.write_text(path, json_files.render(document))
 
 
+def _is_bare_matrix(content: str) -> bool:
+    is_numbers = re.fullmatch(r"[\d\s.,]+|[\d\s;]+", content) and re.search("[,;]", content)
+    return bool(is_numbers) and not re.search(r"(?m)^[,;]|[,;]\s*(?:[,;]|$)|\d[ \t]+\d", content)
+
+
 def _is_workbook(data: bytes, path: Path) -> bool:
     if data.startswith(b"\xd0\xcf\x11\xe0") or path.suffix.lower() in (".ods", ".numbers"):
         raise InputError(
@@ -70,10 +104,10 @@ def _is_workbook(data: bytes, path: Path) -> bool:
     return data.startswith(b"PK\x03\x04")
 
 
-def _kind(content: str, path: Path) -> str | None:
-    """JSON, CSV, or None for a benchmark layout."""
-    suffix, start = path.suffix.lower(), content.lstrip()[:200]
-    if suffix == ".json" or (suffix not in (".csv", ".tsv") and start.startswith(("{", "["))):
+def _kind(content: str, path: Path) -> str:
+    suffix = path.suffix.lower()
+    if suffix in (".csv", ".tsv"):
+        return "csv"
+    if suffix == ".json" or content.lstrip().startswith(("{", "[")):
         return "json"
-    is_layout = re.match(r"\d+\s+\d+\s", start) and suffix not in (".csv", ".tsv")
-    return None if is_layout else "csv"
+    return "layout" if layouts.is_benchmark(content) else "csv"

@@ -23,7 +23,9 @@ def parse(text: str) -> Document:
     try:
         document = json.loads(text, object_pairs_hook=_without_repeats, parse_constant=str)
     except json.JSONDecodeError as error:
-        cut_short = not text.rstrip().endswith("}")
+        cut_short = error.pos >= len(text.rstrip()) or (
+            not re.search(r"[}\n]", text[error.pos :].rstrip()) and error.msg != "Extra data"
+        )
         remedy = "The file looks cut short; save it again." if cut_short else "Correct it there."
         raise InputError(
             f"line {error.lineno}, column {error.colno}: not valid JSON ({error.msg}). {remedy}"

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from deapsched._errors import InputError, shown
+from deapsched._errors import Faults, InputError, shown
 from deapsched._files import limits
 from deapsched._model import values
 from deapsched._model.values import Axis, Names
@@ -51,14 +51,17 @@ def validated(given: Mapping[str, Any]) -> dict[str, Any]:
     fields["objective"] = values.text("objective", given.get("objective", "makespan"))
     fields.update(_name_lists(given))
     axes = _axes(fields)
-    for field, (kinds, nullable) in _TABLES.items():
-        if field in given:
-            along = [axes[kind] for kind in kinds]
-            fields[field] = values.table(field, given[field], along, nullable=nullable)
-    if "horizon" in given:
-        fields["horizon"] = values.amount("horizon", given["horizon"])
-    if "downtime" in given:
-        fields["downtime"] = _downtime(given["downtime"], axes["machine"])
+    with Faults() as faults:
+        for field, (kinds, nullable) in _TABLES.items():
+            with faults.collecting():
+                if field in given:
+                    along = [axes[kind] for kind in kinds]
+                    fields[field] = values.table(field, given[field], along, nullable=nullable)
+        with faults.collecting():
+            if "horizon" in given:
+                fields["horizon"] = values.amount("horizon", given["horizon"])
+        if "downtime" in given:
+            fields["downtime"] = _downtime(given["downtime"], axes["machine"])
     return fields
 
 

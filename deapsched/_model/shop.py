@@ -1,15 +1,16 @@
 """The immutable description of a factory and its jobs."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from deapsched._errors import InputError, shown, unknown
+from deapsched._errors import Faults, InputError, shown, unknown
 from deapsched._files import documents, json_files
 from deapsched._files.disk import PathLike
-from deapsched._model import fields, objectives
+from deapsched._model import doubts, fields, objectives
 from deapsched._model.values import Floats, Ints, Names, frozen
 
 
@@ -54,23 +55,40 @@ class Shop:
         if not hasattr(self, "problem"):
             raise TypeError("Shop is a base class; build a ParallelShop or another family's shop.")
         supported = [f for f in fields.FIELDS if f in fields.COMMON_FIELDS | self.extra_fields]
-        for field, value in given.items():
-            if field not in fields.FIELDS:
-                raise unknown("field", field, supported)
-            if field not in supported and value is not None:
-                raise InputError(f"a {self.problem} shop has no field {field!r}. Remove it.")
-        given["processing"] = processing
-        vars(self).update(fields.validated({k: v for k, v in given.items() if v is not None}))
-        for job in np.flatnonzero(np.isinf(self.processing).all(axis=1)):
-            raise InputError(
-                f"no machine can run job {shown(self.jobs[job])}. "
-                "Give it a processing time on at least one."
-            )
-        require_objective(self, self.objective)
-        self._validate()
+        with Faults() as faults:
+            for field in [field for field in given if field not in supported]:
+                if field not in fields.FIELDS:
+                    faults.add(unknown("field", field, supported))
+                elif given[field] is not None:
+                    faults.add(self._refusal(field))
+            given = {k: v for k, v in given.items() if v is not None and k in fields.FIELDS}
+            vars(self).update(fields.validated(given | {"processing": processing}))
+            for job in np.flatnonzero(np.isinf(self.processing).all(axis=1)):
+                faults.add(
+                    f"no machine can run job {shown(self.jobs[job])}. "
+                    "Give it a processing time on at least one."
+                )
+            with faults.collecting():
+                require_objective(self, self.objective)
+            if not faults:
+                self._validate()
+
+    def _refusal(self, field: str) -> str:
+        takers = sorted({own.problem for own in Shop.__subclasses__() if field in own.extra_fields})
+        remedy = f"It is for {' or '.join(takers)} shops; choose one with --problem, or as problem."
+        return f"a {self.problem} shop has no field {field!r}. {remedy if takers else 'Remove it.'}"
 
     def _validate(self) -> None:
         """Raise InputError if the shop breaks a rule of its family."""
+
+    def _route(self) -> str:
+        """How a job gets through the shop, in words."""
+        return f"a {self.problem} shop"
+
+    def _doubts(self) -> Iterator[doubts.Doubt]:
+        """What is allowed, but probably not meant."""
+        yield from doubts.like_names(self)
+        yield from doubts.zero_factors(self)
 
     @cached_property
     def family_index(self) -> Ints:

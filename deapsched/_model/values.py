@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from deapsched._errors import InputError, located, shown, unknown
+from deapsched._errors import Faults, InputError, located, shown, unknown
 from deapsched._files import limits
 
 Floats = NDArray[np.float64]
@@ -70,10 +70,12 @@ def amount(place: str, value: Any, *, nullable: bool = False, signed: bool = Fal
 def table(field: str, value: Any, axes: Sequence[Axis], *, nullable: bool = False) -> Floats:
     """Nested lists or an array as a read-only array, with infinity for null."""
     shape = [len(entries) for _, entries in axes]
-    _fill(field, value, axes, None, nullable)
+    with Faults() as faults:
+        _fill(field, value, axes, None, nullable, faults)
     limits.require_at_most(math.prod(shape), limits.TABLE_CELLS, f"cells in {field}")
     result = np.empty(shape)
-    _fill(field, value, axes, result, nullable)
+    with Faults() as faults:
+        _fill(field, value, axes, result, nullable, faults)
     return frozen(result)
 
 
@@ -91,17 +93,26 @@ def require_length(place: str, value: Any, axis: Axis) -> None:
         )
 
 
-def _fill(place: str, value: Any, axes: Sequence[Axis], into: Floats | None, null: bool) -> None:
+def _fill(
+    place: str, value: Any, axes: Sequence[Axis], into: Floats | None, null: bool, faults: Faults
+) -> None:
     """Copy `value` into `into`; without `into`, only check its shape."""
-    require_length(place, value, axes[0])
+    try:
+        require_length(place, value, axes[0])
+    except InputError as error:
+        faults.add(error)
+        return
     kind, entries = axes[0]
     if len(axes) > 1:
         for i, entry in enumerate(entries):
             row = None if into is None else into[i]
-            _fill(f"{place}[{kind} {shown(entry)}]", value[i], axes[1:], row, null)
+            _fill(f"{place}[{kind} {shown(entry)}]", value[i], axes[1:], row, null, faults)
     elif into is not None and not _copy_plain_row(value, into):
         for i, entry in enumerate(entries):
-            into[i] = amount(f"{place}[{kind} {shown(entry)}]", value[i], nullable=null)
+            try:
+                into[i] = amount(f"{place}[{kind} {shown(entry)}]", value[i], nullable=null)
+            except InputError as error:
+                faults.add(error)
 
 
 def _copy_plain_row(row: Any, into: Floats) -> bool:

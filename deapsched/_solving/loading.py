@@ -1,28 +1,66 @@
 """From a file or a document to the shop of its family."""
 
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from deapsched._errors import InputError, located, unknown
+from deapsched._errors import Faults, InputError, located, shown, unknown
 from deapsched._files import documents, json_files
 from deapsched._files.disk import PathLike
+from deapsched._files.reading import Choices, Reading
 from deapsched._model.fields import FIELDS
 from deapsched._model.shop import Shop
 from deapsched.problems._registry import family_named, family_names
 
 
-def load(path: PathLike, format: str | None = None, *, charset: str | None = None) -> Shop:
-    """Read a shop. The format is recognised from the content unless it is named.
+def load(
+    path: PathLike,
+    format: str | None = None,
+    *,
+    charset: str | None = None,
+    problem: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    instance: int | str | None = None,
+) -> Shop:
+    """Read a shop. What is doubtful in the file gives a warning, with the cell and the remedy.
 
-    `charset` names the code page of a text file that is not Unicode.
+    The `format` is recognised from the content unless it is named. `charset` names the code page of
+    a text file that is not Unicode. `problem` says what kind of shop it is. `columns` gives roles
+    to a table's headings, as in `{"Line": "ignore"}`. `instance` picks from a file of several, by
+    name or by number from 1.
     """
-    with located(path):
-        document = documents.read_shop(Path(path), format, charset)
-        if document.get("name") is None:
-            stem = Path(path).stem.encode(errors="replace").decode()
-            document["name"] = stem.strip() or None
-        return from_dict(document)
+    if not isinstance(columns, Mapping | None) or not all(
+        isinstance(text, str) for pair in (columns or {}).items() for text in pair
+    ):
+        raise InputError(f"columns is {shown(columns)}; give {{heading: role}}, both as text.")
+    return read(Path(path), Choices(format, charset, problem, columns or {}, instance))[0]
+
+
+def read(path: Path, choices: Choices) -> tuple[Shop, Reading]:
+    """The shop, and how its file was understood."""
+    reading = Reading(choices)
+    try:
+        with located(path):
+            if choices.problem is not None:
+                family_named(choices.problem)
+            document = documents.read_shop(path, reading)
+            if document.get("name") is None:
+                stem = path.stem.encode(errors="replace").decode()
+                document["name"] = f"{stem} {reading.instance or ''}".strip() or None
+            shop = from_dict(document)
+        for doubt in () if reading.is_benchmark else shop._doubts():
+            cell = reading.cells.get(doubt.field, lambda *_: None)(*doubt.names)
+            reading.doubt(f"{cell or doubt.field}: {doubt.message}")
+    finally:
+        # They may explain an error, so they are given with one too.
+        for message in reading.doubts[: Faults.MOST]:
+            warnings.warn(f"{path}: {message}", stacklevel=3)
+        if (more := len(reading.doubts) - Faults.MOST) > 0:
+            warnings.warn(
+                f"{path}: {more} more doubts follow once these are settled.", stacklevel=3
+            )
+    return shop, reading
 
 
 def from_dict(document: Mapping[str, Any]) -> Shop:
@@ -30,12 +68,15 @@ def from_dict(document: Mapping[str, Any]) -> Shop:
     fields = json_files.without_version(dict(document))
     if "tasks" in fields:
         raise InputError("is a plan, not a shop. Name the shop's file first.")
-    for name in fields:
-        if name != "problem" and name not in FIELDS:
-            raise unknown("field", name, ("problem", *FIELDS))
-    if "problem" not in fields:
-        raise InputError(f"has no field 'problem'. Add one of: {', '.join(family_names())}.")
-    for name in ("jobs", "machines", "processing"):
-        if fields.get(name) is None:
-            raise InputError(f"has no field {name!r}, which every shop needs. Add it.")
-    return family_named(fields.pop("problem")).shop(**fields)
+    with Faults() as faults:
+        for name in [name for name in fields if name != "problem" and name not in FIELDS]:
+            faults.add(unknown("field", name, ("problem", *FIELDS)))
+            del fields[name]
+        needed = ("problem", "jobs", "machines", "processing")
+        missing = [name for name in needed if fields.get(name) is None]
+        for name in missing:
+            remedy = f"one of: {', '.join(family_names())}" if name == "problem" else "it"
+            faults.add(f"has no field {name!r}, which every shop needs. Add {remedy}.")
+        if missing:
+            faults.raise_any()
+        return family_named(fields.pop("problem")).shop(**fields)

@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, field
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -12,6 +12,7 @@ import numpy as np
 
 from deapsched._errors import InputError, located, unknown
 from deapsched._files import disk
+from deapsched._files.reading import Choices
 from deapsched._model.shop import Shop, table_or
 from deapsched._solving.generating import generate, generators
 from deapsched._solving.loading import load
@@ -30,7 +31,7 @@ class Instance:
     known: float | None
     generator: str | None = None
     file: Path | None = None
-    format: str | None = None
+    choices: Choices = field(default_factory=Choices)
 
     @classmethod
     def generated(
@@ -44,24 +45,31 @@ class Instance:
 
     @classmethod
     def stored(
-        cls, path: Path, format: str | None, parameters: dict[str, Any], known: Mapping[str, float]
+        cls, path: Path, choices: Choices, parameters: dict[str, Any], known: Mapping[str, float]
     ) -> Self:
         require_parameters(restaffed, parameters)
         with located(path):
             digest = hashlib.sha256(disk.read_bytes(path)).hexdigest()
-        name = _named(path.name, parameters)
+        stem = path.name if choices.instance is None else f"{path.name}#{choices.instance}"
+        name = _named(stem, parameters)
+        # Choices that are not made stay out, so that runs stored without them keep their keys.
+        others = {k: v for k, v in asdict(choices).items() if v and k != "format"}
         return cls(
             name,
-            f"{digest} {format}",
+            f"{digest} {choices.format}" + (json.dumps(others, sort_keys=True) if others else ""),
             parameters,
-            known.get(name),
+            known.get(name, known.get(_named(str(choices.instance), parameters))),
             file=path.absolute(),
-            format=format,
+            choices=choices,
         )
 
     def shop(self) -> Shop:
         return _shop(
-            self.generator, self.file, self.format, json.dumps(self.parameters), self.fingerprint
+            self.generator,
+            self.file,
+            json.dumps(asdict(self.choices)),
+            json.dumps(self.parameters),
+            self.fingerprint,
         )
 
 
@@ -71,15 +79,15 @@ def _named(stem: str, parameters: Mapping[str, Any]) -> str:
 
 @lru_cache(maxsize=2)
 def _shop(
-    generator: str | None, file: Path | None, format: str | None, choices: str, fingerprint: str
+    generator: str | None, file: Path | None, choices: str, parameters: str, fingerprint: str
 ) -> Shop:
     if file is None:
-        return generate(str(generator), **json.loads(choices))
-    shop = load(file, format)
+        return generate(str(generator), **json.loads(parameters))
+    shop = load(file, **json.loads(choices))
     with located(file):
         if not fingerprint.startswith(hashlib.sha256(disk.read_bytes(file)).hexdigest()):
             raise InputError("has changed since the study began. Restore it, or start anew.")
-        return restaffed(shop, **json.loads(choices))
+        return restaffed(shop, **json.loads(parameters))
 
 
 def restaffed(

@@ -4,6 +4,7 @@ import glob
 import hashlib
 import json
 import tomllib
+import warnings
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
@@ -11,8 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from deapsched._errors import InputError, located, shown, unknown
-from deapsched._files import json_files
+from deapsched._files import documents, json_files
 from deapsched._files.disk import PathLike
+from deapsched._files.reading import Choices
 from deapsched._files.sheets import csv_files
 from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.table import Table
@@ -27,6 +29,7 @@ from deapsched.problems._registry import family_of
 
 _LIMITS = ("time_limit", "evaluations", "stagnation")
 _SHARED = (*_LIMITS, "objective", "seeds")
+_READING = ("format", "charset", "problem", "columns", "instance")
 _MOST_RUNS = 2_000_000
 
 
@@ -105,7 +108,8 @@ def _study(document: Mapping[str, Any], folder: Path) -> Study:
         raise InputError(f"has more than {_MOST_RUNS:,} runs. Split it.")
     # One instance for each source shows whether the algorithms suit it, before any work is done.
     for instance in {
-        instance.file or instance.generator: instance for instance in instances
+        (instance.file, str(instance.choices.instance), instance.generator): instance
+        for instance in instances
     }.values():
         shop = instance.shop()
         for treatment in treatments:
@@ -150,7 +154,7 @@ def _grid(choices: Any) -> list[dict[str, Any]]:
 
 
 def _instances(entry: Mapping[str, Any], folder: Path) -> list[Instance]:
-    _require_known(entry, ("files", "format", "generator", "parameters", "best_known"))
+    _require_known(entry, ("files", *_READING, "generator", "parameters", "best_known"))
     if ("files" in entry) == ("generator" in entry):
         raise InputError("needs either files or generator.")
     known = (
@@ -169,10 +173,27 @@ def _instances(entry: Mapping[str, Any], folder: Path) -> list[Instance]:
             raise InputError(f"no file matches {shown(pattern)} in {folder.absolute()}.")
         paths += [folder / name for name in found if literal or Path(name).name != "best_known.csv"]
     return [
-        Instance.stored(path, entry.get("format"), choice, known)
+        Instance.stored(path, choices, parameters, known)
         for path in paths
-        for choice in grid
+        for choices in _readings(path, entry)
+        for parameters in grid
     ]
+
+
+def _readings(path: Path, entry: Mapping[str, Any]) -> list[Choices]:
+    """How to read each wanted instance of a file. Without `instance`, all are wanted."""
+    given = {name: entry[name] for name in _READING if entry.get(name) is not None}
+    for name in given.keys() - {"columns", "instance"}:
+        values.text(name, given[name])
+    wanted = given.pop("instance", "all")
+    if wanted == "all":
+        with located(path), warnings.catch_warnings(action="ignore"):
+            names = documents.instance_names(path, Choices(**given))
+        wanted = names if len(names) > 1 else [None]
+    wanted = wanted if isinstance(wanted, list) else [wanted]
+    if not wanted or not all(isinstance(own, int | str | None) for own in wanted):
+        raise InputError(f'instance is {shown(wanted)}; give "all", or numbers or names.')
+    return [Choices(**given, instance=own) for own in wanted]
 
 
 def _matches(pattern: str, folder: Path) -> list[str]:

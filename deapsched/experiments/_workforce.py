@@ -14,14 +14,24 @@ _SCENARIOS = ["high", "average", "low", "multi"]
 
 
 def workforce_study(
-    file: PathLike, *, teams: int = 3, format: str | None = None, **settings: Any
+    file: PathLike,
+    *,
+    teams: int = 3,
+    format: str | None = None,
+    charset: str | None = None,
+    problem: str | None = None,
+    columns: Mapping[str, str] | None = None,
+    instance: int | str | None = None,
+    **settings: Any,
 ) -> dict[str, Any]:
     """A study of one's own shop under the four skill scenarios and nine work abilities.
 
     Each has `teams` random teams. `settings` are those of an algorithm in a study file, such as
-    `name` and `time_limit`. Hand the result to `run_study`.
+    `name` and `time_limit`. `format` to `instance` are those of `load`. Hand the result to
+    `run_study`.
     """
-    source = {"files": str(file), "format": format}
+    reading = {"charset": charset, "problem": problem, "columns": columns, "instance": instance}
+    source = {"files": str(file), "format": format} | {k: v for k, v in reading.items() if v}
     seeds = list(range(teams))
     return {
         "instances": [

@@ -14,6 +14,8 @@ AWKWARD = [
     "=SUM(A1)", "$5 lid", "_x", "due", "Due", "job", "from", "Total", "(first)", "(all)", " edge ",
     "007", "1.5", "'=a", '"q"',
     "#N/A", "a\nb", "_x000D_", "-", "plan", "summary", "蓋", "a/b:c",
+    "Line", "to", "time", "Duration", "Capacity", "Week 3 total", "Press (h)", "A (pcs/h)", "p",
+    "Op 1",
     "@x", "é", "e\u0301", "machine", "value", "1:30",
 ]  # fmt: skip
 names = st.one_of(
@@ -51,6 +53,9 @@ def renamed_shops(draw):
 def test_shops_and_plans_survive_every_format(tmp_path, shop):
     plan = deapsched.solve(shop, evaluations=1, seed=2**70)
     with warnings.catch_warnings(action="error"):
+        # Tiny random shops are doubtful in any format; nothing about the sheets may be.
+        about_the_shop = "0 is a time|takes 0|diagonal|differ only|need families|no two|factor of 0"
+        warnings.filterwarnings("ignore", f"(?s).*({about_the_shop})")
         shop.save(tmp_path / "shop.xlsx")
         assert deapsched.load(tmp_path / "shop.xlsx").to_dict() == shop.to_dict()
         for suffix in ("json", "csv", "xlsx"):

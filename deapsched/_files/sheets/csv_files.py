@@ -40,6 +40,8 @@ def read_grid(text: str) -> Grid:
         separator, text = declared[1], text[declared.end() :]
     else:
         separator = max(_SEPARATORS, key=lambda candidate: _regularity(text, candidate))
+        if aligned := _aligned(text, separator):
+            separator, text = "\t", aligned
     limits.require_at_most(text.count(separator) + text.count("\n"), limits.SHEET_CELLS, "cells")
     grid, widths = Grid(None, {}, expects_point=separator != ";"), []
     reader = _reader(text, separator)
@@ -58,9 +60,23 @@ def read_grid(text: str) -> Grid:
             raise grid.error(
                 max(grid.rows),
                 None,
-                "the file ends in the middle of this row, so it looks cut short. Save it again.",
+                "the file ends within this row, which has fewer cells than those above. If the "
+                "row is whole, add a line break after it; if not, save the file again.",
             )
     return grid
+
+
+def _aligned(text: str, separator: str) -> str | None:
+    """Columns that spaces set apart, with tabs instead; if they are more regular that way."""
+    lines = text[:500_000].splitlines()[:200]
+    if 2 * sum(separator in line for line in lines) > sum(map(bool, lines)):
+        return None
+    for gap in (r" {2,}", r" +"):
+        widths = [len(re.split(gap, line.strip())) for line in lines if line.strip()]
+        # An empty cell would shift the rest of its row unseen, so all rows must be full.
+        if len(widths) > 1 and min(widths) == max(widths) > 1:
+            return "".join(re.sub(gap, "\t", line.strip()) + "\n" for line in text.splitlines())
+    return None
 
 
 def _reader(text: str, separator: str) -> Any:

@@ -4,7 +4,7 @@ import datetime
 import json
 import re
 import unicodedata
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from deapsched._errors import InputError, shown
@@ -16,6 +16,18 @@ _FRAGILE = re.compile(
 _INVISIBLE = "\u200b\ufeff"
 
 
+class Uncalculated:
+    """Stands in a cell whose formula has no result."""
+
+    REMEDY = (
+        "this formula has no saved result, since it was never calculated. Open the workbook in a "
+        "spreadsheet program, recalculate it and save it."
+    )
+
+    def __repr__(self) -> str:
+        return "a formula"
+
+
 @dataclass
 class Grid:
     #: None for a CSV file.
@@ -24,10 +36,37 @@ class Grid:
     rows: dict[int, dict[int, Any]]
     #: Whether a point is the decimal mark unless the numbers show otherwise.
     expects_point: bool = True
+    hidden_rows: set[int] = field(default_factory=set)
+    hidden_columns: set[int] = field(default_factory=set)
+    is_hidden: bool = False
+    #: Whether rows and columns have changed places since the file was read.
+    is_transposed: bool = False
 
-    def error(self, row: int, column: int | None, message: str) -> InputError:
-        place = f"row {row + 1}" if column is None else f"cell {letters(column)}{row + 1}"
-        return InputError(f"{self.prefix}{place}: {message}")
+    def transposed(self, top: int) -> "Grid":
+        """The rows from `top` on, as columns. Messages still name the cells of the file."""
+        columns: dict[int, dict[int, Any]] = {}
+        for row, cells in self.rows.items():
+            for column, cell in cells.items() if row >= top else ():
+                columns.setdefault(column, {})[row] = cell
+        return replace(
+            self,
+            rows=dict(sorted(columns.items())),
+            hidden_rows=self.hidden_columns,
+            hidden_columns=self.hidden_rows,
+            is_transposed=not self.is_transposed,
+        )
+
+    def place(self, row: int | None, column: int | None) -> str:
+        if self.is_transposed:
+            row, column = column, row
+        if row is None:
+            return f"{self.prefix}column {letters(column or 0)}"
+        return self.prefix + (
+            f"row {row + 1}" if column is None else f"cell {letters(column)}{row + 1}"
+        )
+
+    def error(self, row: int | None, column: int | None, message: str) -> InputError:
+        return InputError(f"{self.place(row, column)}: {message}")
 
     @property
     def prefix(self) -> str:
@@ -36,6 +75,8 @@ class Grid:
     def name(self, row: int, column: int) -> str | None:
         """The text of a cell. One in JSON's quotes is taken to the letter."""
         value = self.rows[row].get(column)
+        if isinstance(value, Uncalculated):
+            raise self.error(row, column, value.REMEDY)
         if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
             raise self.error(
                 row,

@@ -5,13 +5,16 @@ import math
 import re
 import unicodedata
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any
 
-from deapsched._errors import shown
+from deapsched._errors import Faults, InputError, shown
 from deapsched._files import limits
-from deapsched._files.sheets.grid import Grid
+from deapsched._files.sheets import vocabulary
+from deapsched._files.sheets.grid import Grid, Uncalculated
+from deapsched._files.sheets.headings import MINUTES_IN, unit_named
 
-_NOTHING = {"-", "–", "—", "n/a", "na", "null", "none"}
+_NOTHING = set(vocabulary.NOTHING.split(", "))
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 # One mark before exactly three digits: decimals, or thousands?
 _DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -22,6 +25,13 @@ _DATE = re.compile(
     r"|\d{1,2}[-/. ]+(jan|feb|mar|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz]).*|\d{1,2}/\d{1,2}",
     re.IGNORECASE,
 )
+# 14:00 among plain numbers may be a time of day, so even a stated unit does not settle it.
+_UNCLEAR_MIXTURES = (
+    ("duration", "bare", "durations"),
+    ("duration", "headed", "durations"),
+    ("with unit", "bare", "times with a unit"),
+)
+_WITH_UNIT = re.compile(r"(\d[\d.,]*)\s*([^\W\d_]+)\.?\s*")
 
 
 def is_numeric(cell: Any) -> bool:
@@ -33,6 +43,40 @@ def is_numeric(cell: Any) -> bool:
         or _GROUPED.fullmatch(text)
         or _DURATION.fullmatch(text)
     )
+
+
+def is_date(cell: Any) -> bool:
+    return isinstance(cell, datetime.date) or (
+        isinstance(cell, str) and not is_numeric(cell) and bool(_DATE.fullmatch(cell))
+    )
+
+
+@lru_cache(maxsize=65_536, typed=True)
+def is_amount(cell: Any) -> bool:
+    """A number, or a time with its unit, such as "45 min"."""
+    return (is_numeric(cell) and not isinstance(cell, datetime.date)) or bool(_amounts(cell))
+
+
+@lru_cache(maxsize=65_536, typed=True)
+def roughly(cell: Any) -> float | None:
+    """A cell's number for judging a column or row by; None if it has none."""
+    if type(cell) in (int, float):
+        return float(cell) if abs(cell) < 1e300 else None
+    if isinstance(cell, str) and _PLAIN.fullmatch(
+        text := _tidy(cell).replace(",", ".").replace(" ", "")
+    ):
+        return float(text) if math.isfinite(float(text)) else None
+    return _minutes(cell)
+
+
+def _amounts(cell: Any) -> list[tuple[str, str]]:
+    """The numbers and units of "1 h 30 min"; none if the cell holds anything else."""
+    if not isinstance(cell, str) or len(cell) > 40 or _WITH_UNIT.sub("", cell):
+        return []
+    parts = [(amount, unit_named(unit)) for amount, unit in _WITH_UNIT.findall(cell)]
+    # "5 m" may be a length, and "3D" a name.
+    is_clear = all(unit for _, unit in parts) and not re.fullmatch(r"[\d.,\s]+[mMSD]", cell)
+    return [(amount, str(unit)) for amount, unit in parts] if is_clear else []
 
 
 def is_nothing(cell: Any) -> bool:
@@ -50,31 +94,90 @@ def _tidy(text: str) -> str:
 
 
 class Numbers:
-    """Reads the numbers of one file, which must agree on their decimal mark and on durations."""
+    """Reads the numbers of one file, which must agree on their decimal mark and on durations.
 
-    def __init__(self, grids: Sequence[Grid]) -> None:
-        self._grids = grids
+    Times with a stated unit are converted to the first such unit. With `faults`, a bad cell is
+    noted there and reads as 1, so that reading goes on.
+    """
+
+    def __init__(self, grids: Sequence[Grid], faults: Faults | None = None) -> None:
+        self._grids, self._faults = grids, faults
         self._marks: set[str] | None = None
-        #: An example of a time that is a duration (True), and of one that is a plain number.
-        self._kinds: dict[bool, str] = {}
+        #: An example of each way in which times are written.
+        self._styles: dict[str, str] = {}
+        self._reported: set[tuple[int, int, str]] = set()
+        #: The stated units, each with the first cell that is in it.
+        self.units: dict[str, str] = {}
 
     @property
     def has_durations(self) -> bool:
-        return True in self._kinds
+        return "duration" in self._styles
 
-    def time(self, grid: Grid, row: int, column: int, what: str = "a time") -> float | None:
-        """A time, or None for an empty cell. Durations such as 1:30 become minutes."""
+    @property
+    def unit(self) -> str | None:
+        return next(iter(self.units), None)
+
+    def time(self, grid: Grid, row: int, column: int, unit: str | None = None) -> float | None:
+        """A time, or None for an empty cell. `unit` is the one that its heading states."""
         cell: Any = grid.rows[row].get(column)
         if (
             type(cell) in (int, float)
-            and False in self._kinds
+            and unit is None
+            and "bare" in self._styles
             and 0 <= cell <= limits.LARGEST_NUMBER
         ):
             return float(cell)
+        try:
+            return None if is_nothing(cell) else self._time(grid, row, column, unit)
+        except InputError as error:
+            return self._failed(error, grid, row, column)
+
+    def number(self, grid: Grid, row: int, column: int, *, signed: bool = False) -> float | None:
+        """A number that is no time, or None for an empty cell."""
+        cell = grid.rows[row].get(column)
         if is_nothing(cell):
             return None
-        minutes = _minutes(cell)
-        value = self._number(grid, row, column, what) if minutes is None else minutes
+        try:
+            value = self._number(cell, grid, row, column, "a number", percent=True)
+            if value < 0 and not signed:
+                raise grid.error(row, column, f"{shown(cell)} is negative. Give 0 or more.")
+        except InputError as error:
+            return self._failed(error, grid, row, column)
+        return value
+
+    def converted(self, value: float, unit: str | None, grid: Grid, row: int, column: int) -> float:
+        if unit is None or not value:
+            return value
+        if unit not in self.units:
+            self.units[unit] = grid.place(row, column)
+        return (
+            value if unit == self.unit else value * MINUTES_IN[unit] / MINUTES_IN[self.unit or unit]
+        )
+
+    def _failed(self, error: InputError, grid: Grid, row: int, column: int) -> float:
+        if self._faults is None:
+            raise error
+        # A column of dates or of formulas is one problem, and must not crowd out the others.
+        cell = grid.rows[row][column]
+        kind = "date" if is_date(cell) else repr(cell)
+        if (key := (id(grid), column, kind)) not in self._reported:
+            self._reported.add(key)
+            self._faults.add(error)
+        return 1.0
+
+    def _time(self, grid: Grid, row: int, column: int, unit: str | None) -> float:
+        cell = grid.rows[row][column]
+        if (minutes := _minutes(cell)) is not None:
+            style, parts = "duration", [(minutes, "minutes")]
+        elif amounts := _amounts(cell):
+            style = "with unit"
+            parts = [
+                (self._number(text, grid, row, column, "a time"), own) for text, own in amounts
+            ]
+        else:
+            style = "headed" if unit else "bare"
+            parts = [(self._number(cell, grid, row, column, "a time"), unit or "")]
+        value = sum(self.converted(part, own or None, grid, row, column) for part, own in parts)
         if not 0 <= value <= limits.LARGEST_NUMBER:
             raise grid.error(
                 row,
@@ -82,33 +185,25 @@ class Numbers:
                 f"{shown(cell)} is not from 0 to {limits.LARGEST_NUMBER:.0e}, as a time must be. "
                 "For a time in the past, give 0.",
             )
-        if value and (is_duration := minutes is not None) not in self._kinds:
-            self._kinds[is_duration] = str(cell)
-            if len(self._kinds) == 2:
-                raise grid.error(
-                    row,
-                    column,
-                    f"{cell} mixes durations, like {self._kinds[True]}, with plain numbers, like "
-                    f"{self._kinds[False]}, whose unit is unknown. Write all times one way.",
-                )
-        return value
-
-    def number(self, grid: Grid, row: int, column: int, *, signed: bool = False) -> float | None:
-        """A number that is no time, or None for an empty cell."""
-        cell = grid.rows[row].get(column)
-        if is_nothing(cell):
-            return None
-        value = self._number(grid, row, column, "a number", percent=True)
-        if value < 0 and not signed:
-            raise grid.error(row, column, f"{shown(cell)} is negative. Give 0 or more.")
+        if value and style not in self._styles:
+            self._styles[style] = str(cell)
+            for marked, plain, name in _UNCLEAR_MIXTURES:
+                if style in (marked, plain) and self._styles.keys() >= {marked, plain}:
+                    raise grid.error(
+                        row,
+                        column,
+                        f"{cell} mixes {name}, like {self._styles[marked]}, with plain numbers, "
+                        f"like {self._styles[plain]}. Write all times one way.",
+                    )
         return value
 
     def _number(
-        self, grid: Grid, row: int, column: int, what: str, *, percent: bool = False
+        self, cell: Any, grid: Grid, row: int, column: int, what: str, *, percent: bool = False
     ) -> float:
-        cell = grid.rows[row][column]
         if type(cell) in (int, float) and abs(cell) < 1e300:
             return float(cell)
+        if isinstance(cell, Uncalculated):
+            raise grid.error(row, column, cell.REMEDY)
         text, scale = _tidy(str(cell)), 1
         if percent and text.endswith("%"):
             text, scale = text[:-1].strip(), 100
@@ -129,18 +224,17 @@ class Numbers:
             text = text.replace(grouped[1], "")
         if _PLAIN.fullmatch(text := text.replace(",", ".")) and math.isfinite(float(text)):
             return float(text) / scale
-        if isinstance(cell, datetime.date) or _DATE.fullmatch(str(cell)):
+        if is_date(cell):
             raise grid.error(
                 row,
                 column,
-                f"{cell} is a date, where {what} is expected. Give a number, counted from the "
-                "start of the plan.",
+                f"{cell} is a date, where {what} is expected. Give numbers in this column, "
+                "counted from the start of the plan.",
             )
         raise grid.error(
             row,
             column,
-            f"{shown(cell)} is text, where {what} is expected. Type a number, without its unit, or "
-            "clear the cell.",
+            f"{shown(cell)} is text, where {what} is expected. Type a number, or clear the cell.",
         )
 
     def _decimal_marks(self) -> set[str]:

@@ -1,151 +1,163 @@
 """A shop from one table, or from a workbook with a labelled table on each sheet."""
 
+import difflib
 import re
-import warnings
 from itertools import groupby
-from pathlib import Path
 
-from deapsched._errors import InputError, shown, unknown
+from deapsched._errors import InputError, listing, shown, unknown
 from deapsched._files.json_files import Document
-from deapsched._files.sheets import setup_sheets
+from deapsched._files.reading import Reading
+from deapsched._files.sheets.changeovers import Changeovers
 from deapsched._files.sheets.grid import Grid, keyword
-from deapsched._files.sheets.jobs_sheet import FIELDS, labels, read_jobs
+from deapsched._files.sheets.headings import sheet_named
+from deapsched._files.sheets.jobs_sheet import read_jobs
 from deapsched._files.sheets.numbers import Numbers
-from deapsched._files.sheets.table import Names, Table, loosely
+from deapsched._files.sheets.side_sheets import SideSheets
+from deapsched._files.sheets.table import Names, loosely
 
 SHEETS = (
-    "shop",
-    "jobs",
-    "machines",
-    "families",
-    "stages",
-    "setups",
-    "workers",
-    "worker_setups",
+    "shop", "jobs", "machines", "families", "stages", "setups", "workers", "worker_setups",
     "downtime",
-)
-_FOR_PEOPLE = ("notes", "readme", "read_me")
-_SETTINGS = ("format", "problem", "name", "objective", "horizon")
+)  # fmt: skip
+_UNPLANNED = {
+    "rates": "holds rates. Put them on the sheet of jobs, under headings such as 'Press 1 (pcs/h)' "
+    "and beside a column quantity",
+    "calendar": "holds a calendar. A hybrid_flow shop takes closed times on a sheet called "
+    "downtime, with columns machine, start and end",
+}
 
 
-def read_shop(grids: list[Grid], path: Path) -> Document:
-    sheets = _by_name([grid for grid in grids if keyword(grid.title) not in _FOR_PEOPLE])
-    numbers = Numbers(list(sheets.values()))
-    document = _settings(sheets["shop"], numbers) if "shop" in sheets else {}
+def read_shop(grids: list[Grid], reading: Reading) -> Document:
+    with reading.faults:
+        sheets = _by_name(grids, reading)
+        numbers = Numbers(list(sheets.values()), reading.faults)
+        document = _document(sheets, numbers, reading)
+        for heading in reading.choices.columns.keys() - reading.settled:
+            first_rows = list(sheets["jobs"].rows.values())[:10]
+            headings = [str(cell) for cell in max(first_rows, key=len).values()]
+            reading.faults.add(f"--column: {unknown('heading', heading, headings)}")
+    _note_units(numbers, sheets["jobs"], reading)
+    return document
+
+
+def _document(sheets: dict[str, Grid], numbers: Numbers, reading: Reading) -> Document:
+    side = SideSheets(numbers, reading)
+    document = side.settings(sheets["shop"]) if "shop" in sheets else {}
+    reading.is_versioned = "format" in document
+    stages = side.stages(sheets["stages"]) if "stages" in sheets else None
+    if stages is not None:
+        document["stages"] = stages.unique("stage")
     if "machines" in sheets:
-        document |= _machines(sheets["machines"], numbers)
-    document |= read_jobs(sheets["jobs"], numbers, document.get("machines"))
-    machines, jobs = Names("machine", document["machines"]), Names("job", document["jobs"])
-    if "families" in sheets:
-        document["families"] = Table(sheets["families"], "family", []).unique("family")
-        if "family" in document:
-            document["family"] = _matched(sheets["jobs"], "job", "family", document["families"])
-    elif "family" in document:
-        document["families"] = _families(document["family"], sheets.get("setups"))
-    if "stages" in sheets:
-        document |= _stages(sheets["stages"], numbers)
-        if "stage" in document:
-            document["stage"] = _matched(sheets["machines"], "machine", "stage", document["stages"])
-    elif "stage" in document:
-        document["stages"] = _stages_in_row_order(document["stage"])
-    if "setups" in sheets:
-        families = Names("family", document["families"]) if "families" in document else jobs
-        document |= setup_sheets.read_setups(sheets["setups"], numbers, machines, families)
-    if "workers" in sheets:
-        document |= setup_sheets.read_workers(sheets["workers"], numbers, machines)
-    if "worker_setups" in sheets:
-        workers = Names("worker", document.get("workers", []))
-        document |= setup_sheets.read_worker_setups(
-            sheets["worker_setups"], numbers, workers, jobs, machines
-        )
-    if "downtime" in sheets:
-        document["downtime"] = _downtime(sheets["downtime"], numbers, machines)
-    if numbers.has_durations:
-        warnings.warn(
-            f"{path}: durations are read as hours:minutes, and all times are in minutes.",
-            stacklevel=2,
-        )
-    implied = (
-        "hybrid_flow"
-        if "stage" in document
-        else "splitting"
-        if "operator" in document
-        else "parallel"
+        document |= side.machines(sheets["machines"], _names("stage", document.get("stages")))
+    setups = None
+    with reading.faults.collecting():
+        setups = Changeovers(sheets["setups"], reading) if "setups" in sheets else None
+    listed = side.families(sheets["families"]) if "families" in sheets else None
+    table = read_jobs(
+        sheets["jobs"],
+        numbers,
+        reading,
+        machines=_names("machine", document.get("machines")),
+        families=_names("family", listed),
+        set_up=_names("family", listed or (setups.named() if setups else None)),
     )
-    return {"problem": implied} | document
+    document = _joined(document, table)
+    machines, jobs = Names("machine", document["machines"]), Names("job", document["jobs"])
+    if "family" in document and listed is None:
+        # A plant's setup table may also have families that no job has today.
+        own = Names("family", list(dict.fromkeys(document["family"])))
+        others = {loosely(name): name for name in reversed(setups.named() if setups else [])}
+        extra = [name for name in reversed(others.values()) if own.get(name) is None]
+        document["families"] = own.names + extra
+    if setups is not None:
+        if "setup" in document:
+            raise InputError("has setups both in a column and on a sheet. Keep one of them.")
+        with reading.faults.collecting():
+            document |= setups.read(
+                numbers, machines, _names("family", document.get("families")) or jobs
+            )
+    if "horizon" in document:
+        document["horizon"] = numbers.time(sheets["shop"], *document["horizon"])
+    with reading.faults.collecting():
+        if stages is not None and "max_wait" in stages.field:
+            document["max_wait"] = side.waits(stages)
+    with reading.faults.collecting():
+        if "workers" in sheets:
+            document |= side.workers(sheets["workers"], machines)
+        if "worker_setups" in sheets:
+            workers = Names("worker", document.get("workers", []))
+            document["worker_setup"] = side.worker_setups(
+                sheets["worker_setups"], workers, jobs, machines
+            )
+    if "downtime" in sheets:
+        document["downtime"] = side.downtime(sheets["downtime"], machines)
+    return document
 
 
-def _by_name(grids: list[Grid]) -> dict[str, Grid]:
-    if len(grids) == 1:
-        return {"jobs": grids[0]}
+def _names(kind: str, names: list[str] | None) -> Names | None:
+    return Names(kind, names) if names else None
+
+
+def _joined(side: Document, table: Document) -> Document:
+    """What the sheets of machines and stages say counts before what the routes imply."""
+    document = side | table
+    for field in side.keys() & {"stage", "capacity", "operator"}:
+        own = dict(zip(side["machines"], side[field]))
+        document[field] = [own[machine] for machine in table["machines"]]
+    if "stage" in side:
+        document["stages"] = (
+            side.get("stages") or table.get("stages") or _in_row_order(side["stage"])
+        )
+        if "stages" in table and "stages" not in side:
+            document["stages"] = list(dict.fromkeys(document["stage"]))
+    elif "stages" in side and side["stages"] != table.get("stages", side["stages"]):
+        raise InputError(
+            f"the jobs pass {listing(table['stages'])}, but sheet 'stages' lists "
+            f"{listing(side['stages'])}. Make them agree."
+        )
+    return document
+
+
+def _by_name(grids: list[Grid], reading: Reading) -> dict[str, Grid]:
+    meanings = [(grid, sheet_named(grid.title or "")) for grid in grids]
+    meanings = [entry for entry in meanings if entry[1] != "notes"]
+    if len(meanings) == 1 and meanings[0][1] != "rates":
+        return {"jobs": meanings[0][0]}
+    unnamed = [grid for grid, name in meanings if name is None]
+    if "jobs" not in (name for _, name in meanings) and len(unnamed) == 1:
+        meanings = [(grid, name or "jobs") for grid, name in meanings]
     sheets: dict[str, Grid] = {}
-    for grid in grids:
-        word = keyword(grid.title)
-        name = next((name for name in SHEETS if name in (word, word + "s", word[:-1])), None)
-        if name is None:
-            raise InputError(
+    for grid, name in meanings:
+        title = shown(grid.title)
+        if name in _UNPLANNED:
+            reading.faults.add(
+                f"sheet {title} {_UNPLANNED[name]}. To plan without it, call it notes."
+            )
+        elif name is None and difflib.get_close_matches(keyword(grid.title), SHEETS, 1, 0.75):
+            reading.faults.add(
                 f"{unknown('sheet', grid.title, SHEETS)} A sheet called notes is skipped."
             )
-        if sheets.setdefault(name, grid) is not grid:
-            raise InputError(f"two sheets are called {name}. Keep one.")
+        elif name is None:
+            reading.note("skipped", f"sheet {grid.title}")
+            reading.doubt(
+                f"sheet {title} was skipped. If it matters, give it one of the names "
+                f"{', '.join(SHEETS)}; if not, begin its name with notes."
+            )
+        elif sheets.setdefault(name, grid) is not grid:
+            reading.faults.add(
+                f"sheets {shown(sheets[name].title)} and {title} both hold the {name}. Join them "
+                "into one table, or begin the name of one with notes."
+            )
+        elif grid.is_hidden:
+            reading.doubt(
+                f"sheet {title} is hidden, and was read like the others. Unhide or delete it."
+            )
     if "jobs" not in sheets:
-        raise InputError("has no sheet of jobs. Add one called jobs, with their times.")
+        raise InputError("has no sheet of jobs. Call the one with their times jobs.")
     return sheets
 
 
-def _settings(grid: Grid, numbers: Numbers) -> Document:
-    table, document = Table(grid, "setting", ["value"]), Document()
-    table.require("value")
-    for row in table.rows:
-        name, column = keyword(table.text(row, "setting")), table.field["value"]
-        if name not in _SETTINGS or name in document:
-            raise grid.error(
-                row,
-                table.field["setting"],
-                f"{shown(name)} is repeated, or not one of {', '.join(_SETTINGS)}.",
-            )
-        if column not in grid.rows[row]:
-            continue
-        if name in ("format", "horizon"):
-            document[name] = (numbers.time if name == "horizon" else numbers.number)(
-                grid, row, column
-            )
-        else:
-            document[name] = (str if name == "name" else keyword)(table.text(row, "value"))
-    return document
-
-
-def _machines(grid: Grid, numbers: Numbers) -> Document:
-    table = Table(grid, "machine", ["stage", "capacity", "operator"])
-    document: Document = {"machines": table.unique("machine")}
-    document |= {
-        field: labels(table, field) for field in ("stage", "operator") if field in table.field
-    }
-    if "capacity" in table.field:
-        rooms = [numbers.number(grid, row, table.field["capacity"]) for row in table.rows]
-        document["capacity"] = [1 if room is None else room for room in rooms]
-    return document
-
-
-def _families(family: list[str], setups: Grid | None) -> list[str]:
-    """Those of the jobs; a plant's setup table may also have some that no job has today."""
-    names = list(dict.fromkeys(family))
-    if setups is not None:
-        own = set(map(loosely, names))
-        listed = Table(setups, "from", ["machine"], open_ended=True, any_key=True).named
-        names += [name for name in listed if loosely(name) not in own]
-    return names
-
-
-def _matched(grid: Grid, key: str, field: str, names: list[str]) -> list[str]:
-    table, known = (
-        Table(grid, key, [field, *FIELDS], open_ended=True, any_key=key == "job"),
-        Names(field, names),
-    )
-    return [names[table.lookup(row, field, known)] for row in table.rows]
-
-
-def _stages_in_row_order(stage: list[str]) -> list[str]:
+def _in_row_order(stage: list[str]) -> list[str]:
     names = list(dict.fromkeys(stage))
     digits = [re.search(r"\d{1,9}", name) for name in names]
     numbers = [int(found[0]) for found in digits if found]
@@ -158,31 +170,26 @@ def _stages_in_row_order(stage: list[str]) -> list[str]:
     return names
 
 
-def _stages(grid: Grid, numbers: Numbers) -> Document:
-    table = Table(grid, "stage", ["max_wait"])
-    document: Document = {"stages": table.unique("stage")}
-    if "max_wait" in table.field:
-        *document["max_wait"], last = (
-            numbers.time(grid, row, table.field["max_wait"]) for row in table.rows
+def _note_units(numbers: Numbers, jobs: Grid, reading: Reading) -> None:
+    if numbers.has_durations:
+        reading.doubt("durations are read as hours:minutes, and all times are in minutes.")
+    if numbers.unit is None:
+        return
+    reading.note("units", f"times are in {numbers.unit}")
+    for unit, place in numbers.units.items():
+        if unit != numbers.unit:
+            reading.note("units", f"{unit} were converted")
+        # "due (h)" beside bare times is the usual way to say that all are in hours.
+        is_telling = (
+            unit in ("days", "weeks") or len(numbers.units) > 1 or not place.startswith(jobs.prefix)
         )
-        if last is not None:
-            raise grid.error(
-                table.rows[-1],
-                table.field["max_wait"],
-                "this is the wait after a stage, and nothing follows the last. Clear it.",
+        if not reading.has_stated_unit and is_telling:
+            reading.doubt(
+                f"{place}: this is in {unit}, beside processing times without a unit. They were "
+                f"taken as {numbers.unit}; state their unit in the headings, as in 'Press 1 (h)'."
             )
-    return document
-
-
-def _downtime(grid: Grid, numbers: Numbers, machines: Names) -> list[list[list[float]]]:
-    table = Table(grid, "machine", ["start", "end"])
-    table.require("start", "end")
-    spans: list[list[list[float]]] = [[] for _ in machines.names]
-    for row in table.rows:
-        start, end = (numbers.time(grid, row, table.field[field]) for field in ("start", "end"))
-        if start is None or end is None or end < start:
-            raise grid.error(
-                row, None, "a downtime needs a start, and an end that is not before it."
+        elif unit != numbers.unit and {unit, numbers.unit} & {"days", "weeks"}:
+            reading.doubt(
+                f"{place}: there are two units, {unit} and {numbers.unit}, and a day was counted "
+                "as 24 hours. If the plant works less, give all times in working hours."
             )
-        spans[table.lookup(row, "machine", machines)].append([start, end])
-    return spans

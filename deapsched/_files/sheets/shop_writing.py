@@ -5,14 +5,16 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from deapsched._files.json_files import Document
-from deapsched._files.sheets import jobs_sheet
+from deapsched._files.sheets.changeovers import EVERY_MACHINE, FIRST
 from deapsched._files.sheets.grid import quoted
-from deapsched._files.sheets.setup_sheets import EVERY_MACHINE, FIRST
+from deapsched._files.sheets.headings import heading_of
+from deapsched._files.sheets.other_rows import is_sum_of_the_rest, label_meaning
+from deapsched._files.sheets.roles import FIELDS
 from deapsched._files.sheets.table import field_of, loosely
 from deapsched._files.sheets.workbooks import Sheet
 
 _RESERVED = {
-    *jobs_sheet.FIELDS,
+    *FIELDS,
     "job",
     "machine",
     "worker",
@@ -26,14 +28,14 @@ _RESERVED = {
 
 def sheets_of(shop: Document) -> list[Sheet]:
     machines, jobs = _written(shop["machines"]), _written(shop["jobs"])
-    if jobs_sheet.is_sum_of_the_rest(shop["processing"]):
+    if is_sum_of_the_rest(shop["processing"]):
         jobs[-1] = quoted(shop["jobs"][-1], always=True)
     settings = [
         [name, quoted(shop[name]) if name == "name" else shop[name]]
         for name in ("format", "problem", "name", "objective", "horizon")
         if name in shop
     ]
-    about_jobs = _columns(shop, "job", jobs, jobs_sheet.FIELDS)
+    about_jobs = _columns(shop, "job", jobs, FIELDS)
     sheets = [
         Sheet(
             "jobs",
@@ -87,7 +89,8 @@ def _written(names: Sequence[str]) -> list[str]:
         quoted(
             name,
             always=field_of(name) in _RESERVED
-            or jobs_sheet.is_total(name)
+            or label_meaning(name) is not None
+            or heading_of(name).measure is not None
             or spellings[loosely(name)] > 1,
         )
         for name in names

@@ -1,11 +1,13 @@
 """A labelled table within a grid: its header, its named columns, and its rows."""
 
 import unicodedata
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
 
 from deapsched._errors import InputError, shown, unknown
 from deapsched._files.sheets.grid import Grid, keyword
-from deapsched._files.sheets.numbers import is_numeric
+from deapsched._files.sheets.header_row import header_row
+from deapsched._files.sheets.headings import heading_of, is_quoted, without_unit
 
 _ALIASES = {
     "jobs": "job", "job_name": "job", "machines": "machine", "workers": "worker",
@@ -13,10 +15,9 @@ _ALIASES = {
     "release_date": "release", "release_time": "release",
 }  # fmt: skip
 
-_JOB_WORDS = {"order", "orders", "item", "product", "part", "name", "task", "auftrag", "artikel"}
-
 
 def field_of(cell: object) -> str:
+    """The field that a heading names beyond doubt, whatever the machines are called."""
     word = keyword(cell)
     return _ALIASES.get(word, word)
 
@@ -25,7 +26,8 @@ class Table:
     """`fields` are the headings with a meaning of their own. With `open_ended`, others are names.
 
     `key` is the field that every such table has. Where `any_key` is set and no column has that
-    heading, the first column is taken.
+    heading, the first column is taken. A field without a column of its own name takes one whose
+    meaning `synonyms` maps to it, unless that heading is one of `names`.
     """
 
     def __init__(
@@ -36,16 +38,40 @@ class Table:
         *,
         open_ended: bool = False,
         any_key: bool = False,
+        synonyms: Mapping[str, str] = {},
+        names: Collection[str] = (),
     ) -> None:
         self.grid, known = grid, list(dict.fromkeys([key, *fields]))
-        self.header = _header(grid, key, any_key)
+        taken = set(map(loosely, names))
+
+        def synonym(cell: Any) -> str | None:
+            is_name = loosely(without_unit(str(cell))) in taken or loosely(str(cell)) in taken
+            return None if is_name else synonyms.get(heading_of(cell).meaning or "")
+
+        def has_key(cells: list[Any]) -> bool:
+            return key in map(field_of, cells) or (
+                (len(cells) > 1 or len(grid.rows) > 1) and key == synonym(cells[0]) and not is_named
+            )
+
+        is_named = any(
+            key in map(field_of, grid.rows[row].values()) for row in list(grid.rows)[:30]
+        )
+        self.header = header_row(grid, key, has_key, any_key)
         self.rows = [row for row in grid.rows if row > self.header]
         self.field: dict[str, int] = {}
         self.named: dict[str, int] = {}
         headings = grid.rows[self.header]
+        words = {column: field_of(cell) for column, cell in headings.items()}
+        for column, cell in headings.items():
+            if (
+                words[column] not in known
+                and (field := synonym(cell))
+                and field not in words.values()
+            ):
+                words[column] = field
         first = min(min(grid.rows[row]) for row in [self.header, *self.rows])
-        if key not in map(field_of, headings.values()):
-            if field_of(headings.get(first)) in known:
+        if key not in words.values():
+            if words.get(first) in known:
                 raise grid.error(
                     self.header,
                     first,
@@ -53,24 +79,14 @@ class Table:
                 )
             self.field[key] = first
         for column in sorted(headings.keys() - self.field.values()):
-            word, name = field_of(headings[column]), str(grid.name(self.header, column))
+            word, name = words[column], str(grid.name(self.header, column))
             if word not in known and not open_ended:
                 raise grid.error(self.header, column, str(unknown("column", name, known)))
             columns, label = (self.field, word) if word in known else (self.named, name)
             if label in columns:
-                raise grid.error(
-                    self.header, column, f"{shown(name)} heads two columns. Rename or remove one."
-                )
+                raise repeated_heading(grid, self.header, column)
             columns[label] = column
-        headed = {*self.field.values(), *self.named.values()}
-        for row in self.rows:
-            for column in grid.rows[row].keys() - headed:
-                raise grid.error(
-                    row,
-                    column,
-                    f"{shown(grid.rows[row][column])} stands in a column without a heading. "
-                    "Give it one, or clear it. In a CSV file, look for a separator too many.",
-                )
+        require_headings(grid, self.rows, {*self.field.values(), *self.named.values()})
 
     def require(self, *fields: str) -> None:
         for field in fields:
@@ -79,13 +95,14 @@ class Table:
                     self.header, None, f"there is no column headed {field}. Add it."
                 )
 
+    def unit(self, column: int) -> str | None:
+        return heading_of(self.grid.rows[self.header].get(column)).unit
+
     def text(self, row: int, field: str) -> str:
-        name = self.grid.name(row, self.field[field])
-        if name is None:
-            raise self.grid.error(
-                row, self.field[field], f"the {field} is missing. Fill it in, or remove the row."
-            )
-        return name
+        return required_name(self.grid, row, self.field[field], field)
+
+    def labels(self, field: str) -> list[str]:
+        return labels(self.grid, self.rows, self.field[field], field)
 
     def unique(self, field: str) -> list[str]:
         """The names in a column, each of which may stand only once."""
@@ -108,116 +125,82 @@ class Table:
         return names.find(self.text(row, field), self.grid, row, self.field[field])
 
     def columns_for(self, names: "Names") -> list[int]:
-        """The column of each name, in the names' own order."""
-        found: dict[int, int] = {}
-        for heading, column in self.named.items():
-            if (
-                found.setdefault(names.find(heading, self.grid, self.header, column), column)
-                != column
-            ):
-                raise self.grid.error(
-                    self.header, column, f"{shown(heading)} heads two columns. Remove one."
-                )
-        for position, name in enumerate(names.names):
-            if position not in found:
-                raise self.grid.error(
-                    self.header, None, f"the {names.kind} {shown(name)} has no column. Add one."
-                )
-        return [found[position] for position in range(len(found))]
+        return names.columns(self.named, self.grid, self.header)
 
 
 class Names:
-    """Matches a name to the letter or else, if that is clear, apart from case and spacing."""
+    """Matches a name to the letter or else, if that is clear, apart from case, spacing and unit."""
 
     def __init__(self, kind: str, names: Sequence[str]) -> None:
         self.kind, self.names = kind, list(names)
         self._exact = {name: i for i, name in enumerate(names)}
         self._loose: dict[str, int | None] = {}
+        self._bare: dict[str, int | None] = {}
         for i, name in enumerate(names):
-            self._loose[loosely(name)] = None if loosely(name) in self._loose else i
+            for index, key in ((self._loose, loosely(name)), (self._bare, _bare(name))):
+                index[key] = None if key in index else i
+
+    def get(self, name: str) -> int | None:
+        if name in self._exact:
+            return self._exact[name]
+        return self._loose.get(loosely(name), self._bare.get(_bare(name)))
 
     def find(self, name: str, grid: Grid, row: int, column: int) -> int:
-        position = self._exact[name] if name in self._exact else self._loose.get(loosely(name))
+        position = self.get(name)
         if position is None:
             raise grid.error(row, column, str(unknown(self.kind, name, self.names)))
         return position
+
+    def columns(self, headed: Mapping[str, int], grid: Grid, header: int) -> list[int]:
+        """The column of each name, in the names' own order."""
+        found: dict[int, int] = {}
+        for heading, column in headed.items():
+            if found.setdefault(self.find(heading, grid, header, column), column) != column:
+                raise repeated_heading(grid, header, column)
+        for position, name in enumerate(self.names):
+            if position not in found:
+                raise grid.error(
+                    header, None, f"the {self.kind} {shown(name)} has no column. Add one."
+                )
+        return [found[position] for position in range(len(found))]
 
 
 def loosely(name: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
 
 
-def _header(grid: Grid, key: str, any_key: bool) -> int:
-    """The header's row. Rows above it are a title, and must not look like data."""
-    top = list(grid.rows)[:30]
-    width = sorted(len(row) for row in grid.rows.values())[len(grid.rows) // 2] if top else 0
+def _bare(name: str) -> str:
+    return loosely(without_unit(name))
 
-    def is_keyed(row: int) -> bool:
-        cells = list(grid.rows[row].values())
-        named = key in map(field_of, cells) or (
-            key == "job" and any_key and keyword(cells[0]) in _JOB_WORDS
-        )
-        return named and len(set(cells)) >= min(2, width)
 
-    def has_repeats(row: int) -> bool:
-        return len(set(grid.rows[row].values())) < len(grid.rows[row])
+def required_name(grid: Grid, row: int, column: int, what: str) -> str:
+    name = grid.name(row, column)
+    if name is None:
+        raise grid.error(row, column, f"the {what} is missing. Fill it in.")
+    return name
 
-    header = next(filter(is_keyed, top), None)
-    # A heading merged over several columns has the true header below it.
-    while header is not None and has_repeats(header) and header + 1 in top and is_keyed(header + 1):
-        header += 1
-    guess = _row_of_words(grid, top) if any_key else None
-    if guess is not None and (
-        header is None or (guess < header and _has_numbers(grid, guess, header))
-    ):
-        header, above = guess, grid.rows.get(guess - 1, {})
-        if len(set(above.values())) >= len(grid.rows[guess]):
-            raise grid.error(
-                guess,
-                None,
-                f"this row or the one above could be the header. Write {key!r} in the header's "
-                "first cell.",
-            )
-    if header is None:
-        raise InputError(
-            f"{grid.prefix}there is no header row. Add one, with {key!r} above the {key}s' names."
-        )
-    for row in top[: top.index(header)]:
-        cells = list(grid.rows[row].values())
-        if (
-            len(set(cells)) > 1
-            and len(cells) >= len(grid.rows[header])
-            and all(map(is_numeric, cells[1:]))
-        ):
+
+def labels(grid: Grid, rows: Sequence[int], column: int, what: str) -> list[str]:
+    """A column of repeating names. Spellings that differ in case or spacing alone are one name."""
+    spelling: dict[str, str] = {}
+    names = [required_name(grid, row, column, what) for row in rows]
+    return [
+        name if is_quoted(grid.rows[row][column]) else spelling.setdefault(loosely(name), name)
+        for name, row in zip(names, rows)
+    ]
+
+
+def repeated_heading(grid: Grid, header: int, column: int) -> InputError:
+    name = shown(grid.name(header, column))
+    return grid.error(header, column, f"{name} heads two columns. Rename one of them.")
+
+
+def require_headings(grid: Grid, rows: Sequence[int], headed: set[int]) -> None:
+    for row in rows:
+        for column in grid.rows[row].keys() - headed:
             raise grid.error(
                 row,
-                None,
-                f"this looks like data, above the header in row {header + 1}. Move or remove it.",
+                column,
+                f"{shown(grid.rows[row][column])} stands in a column without a heading. "
+                "Give it one, or clear it. In a CSV file, look for a separator too many.",
             )
-    return header
-
-
-def _has_numbers(grid: Grid, after: int, before: int) -> bool:
-    return any(
-        sum(map(is_numeric, grid.rows[row].values())) > 1
-        for row in grid.rows
-        if after < row < before
-    )
-
-
-def _row_of_words(grid: Grid, top: list[int]) -> int | None:
-    """The first row without numbers that is as wide as the table below it."""
-    for index, row in enumerate(top):
-        cells = grid.rows[row]
-        if any(map(is_numeric, cells.values())):
-            continue
-        below = top[index + 1 : index + 6]
-        reach = max((max(grid.rows[other]) for other in below), default=0)
-        starts_data = bool(below) and any(map(is_numeric, list(grid.rows[below[0]].values())[1:]))
-        if (
-            starts_data
-            and (len(set(cells.values())) > 1 or len(cells) == 1 == reach == max(cells))
-            and max(cells) >= min(reach, max(grid.rows[below[0]]))
-        ):
-            return row
-    return None

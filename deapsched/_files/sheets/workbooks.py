@@ -4,19 +4,20 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from deapsched._errors import InputError
 from deapsched._files import disk, limits
-from deapsched._files.sheets.grid import Grid, filled
+from deapsched._files.sheets.grid import Grid, Uncalculated, filled
 
 _MERGE = re.compile(rb'<(?:\w+:)?mergeCell\s[^>]*?ref=["\']([A-Z]+\d+:[A-Z]+\d+)')
 _FORMULA_CELL = re.compile(
     rb"<(?:\w+:)?c\s([^<>]*)>\s*<(?:\w+:)?f[\s>/](.*?)</(?:\w+:)?c>", re.DOTALL
 )
-_RESULT = re.compile(rb"<(?:\w+:)?v>[^<]")
+_RESULT = re.compile(rb"<(?:\w+:)?v>([^<]+)")
+_HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)\s([^<>]*\bhidden=["'](?:1|true)[^<>]*)>""")
 _LONGEST_TEXT, _MOST_COLUMNS, _MOST_ROWS = 32_767, 16_384, 1_048_576
 
 
@@ -41,42 +42,47 @@ def read_grids(data: bytes) -> list[Grid]:
             book = openpyxl.load_workbook(
                 io.BytesIO(data), read_only=True, data_only=True, keep_links=False
             )
-            grids, cells = [], 0
+            grids, formulas, cells = [], [], 0
             for sheet in book.worksheets:
-                grid, cells = _grid(sheet, archive.read(sheet._worksheet_path), cells)
+                source = archive.read(sheet._worksheet_path)
+                grid, cells = _grid(sheet, source, cells)
+                _mark_hidden(grid, source)
                 grids.append(grid)
+                formulas += [(grid, *formula) for formula in _formulas(source)]
+            # Programs that cannot calculate save 0 as every result, and ask for a calculation.
+            are_placeholders = all(result in (b"0", None) for *_, result in formulas) and any(
+                re.search(rb"fullCalcOnLoad=[\"'](1|true)", archive.read(name))
+                for name in archive.namelist()
+                if name.endswith("workbook.xml")
+            )
     except InputError:
         raise
+    except zipfile.BadZipFile:
+        raise InputError(
+            "is not a whole .xlsx workbook. It may be cut short; save it again."
+        ) from None
     except Exception as error:  # A damaged workbook fails in openpyxl in more ways than it names.
         raise InputError(
-            f"is not a whole .xlsx workbook ({type(error).__name__}). It may be cut short; save it "
-            "again."
+            f"is damaged, or no .xlsx workbook ({type(error).__name__}). Save it again as .xlsx."
         ) from None
+    for grid, row, column, result in formulas:
+        if result is None or are_placeholders:
+            grid.rows.setdefault(row, {})[column] = Uncalculated()
+    for grid in grids:
+        grid.rows = {row: dict(sorted(grid.rows[row].items())) for row in sorted(grid.rows)}
     return [grid for grid in grids if grid.rows]
 
 
 def _grid(sheet: Any, source: bytes, cells: int) -> tuple[Grid, int]:
-    from openpyxl.utils.cell import coordinate_to_tuple, range_boundaries
+    from openpyxl.utils.cell import range_boundaries
 
-    grid = Grid(sheet.title, {})
+    grid = Grid(sheet.title, {}, is_hidden=sheet.sheet_state != "visible")
     sheet.reset_dimensions()  # Some programs state a wrong size, which would cut the table short.
     for number, values in enumerate(sheet.iter_rows(values_only=True)):
         cells += len(values) + 1
         limits.require_at_most(cells, limits.SHEET_CELLS, "cells")
         if row := filled(values):
             grid.rows[number] = row
-    for attributes, content in (
-        _FORMULA_CELL.findall(source) if re.search(rb"[<:]f[\s>/]", source) else ()
-    ):
-        if not _RESULT.search(content) and b't="str"' not in attributes:
-            place = re.search(rb'\br="(\w+)"', attributes)
-            line, column = coordinate_to_tuple(place[1].decode() if place else "A1")
-            raise grid.error(
-                line - 1,
-                column - 1,
-                "this formula has no saved result. Open the workbook in a spreadsheet program and "
-                "save it.",
-            )
     # A merged cell shows its value all over, but stores it only in its first corner.
     for reference in _MERGE.findall(source) if b"mergeCell" in source else ():
         left, top, right, bottom = range_boundaries(reference.decode())
@@ -87,8 +93,33 @@ def _grid(sheet: Any, source: bytes, cells: int) -> tuple[Grid, int]:
                 grid.rows.setdefault(number, {}).update(
                     dict.fromkeys(range(left - 1, right), value)
                 )
-    grid.rows = dict(sorted(grid.rows.items()))
     return grid, cells
+
+
+def _formulas(source: bytes) -> Iterator[tuple[int, int, bytes | None]]:
+    """The row, column and saved result of each formula."""
+    from openpyxl.utils.cell import coordinate_to_tuple
+
+    for attributes, content in (
+        _FORMULA_CELL.findall(source) if re.search(rb"[<:]f[\s>/]", source) else ()
+    ):
+        place, result = re.search(rb'\br="(\w+)"', attributes), _RESULT.search(content)
+        row, column = coordinate_to_tuple(place[1].decode() if place else "A1")
+        yield (
+            row - 1,
+            column - 1,
+            result[1] if result else b"" if b't="str"' in attributes else None,
+        )
+
+
+def _mark_hidden(grid: Grid, source: bytes) -> None:
+    for kind, attributes in _HIDDEN.findall(source) if b"hidden=" in source else ():
+        numbers = {k: int(v) for k, v in re.findall(rb"\b(r|min|max)=[\"'](\d{1,7})", attributes)}
+        if kind == b"row":
+            grid.hidden_rows.add(numbers.get(b"r", 0) - 1)
+        else:
+            last = min(numbers.get(b"max", 0), _MOST_COLUMNS)
+            grid.hidden_columns.update(range(numbers.get(b"min", 1) - 1, last))
 
 
 def write(sheets: Sequence[Sheet], path: Path) -> None:

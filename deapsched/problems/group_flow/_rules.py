@@ -1,12 +1,13 @@
 """What a group flow shop is, and what makes its plans valid."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
 
 import numpy as np
 
-from deapsched._errors import InputError, number, shown
+from deapsched._errors import Faults, listing, number, shown
+from deapsched._model import doubts
 from deapsched._model.fields import DATE_FIELDS
 from deapsched._model.plan import Task
 from deapsched._model.shop import Shop
@@ -24,12 +25,33 @@ class GroupFlowShop(Shop):
     extra_fields = DATE_FIELDS | {"setup", "first_setup", "workers", "setup_factor"}
 
     def _validate(self) -> None:
-        for job, machine in np.argwhere(np.isinf(self.processing)):
-            raise InputError(
-                f"job {shown(self.jobs[job])} has no time on {shown(self.machines[machine])}, but "
-                "in a group_flow shop every job visits every machine. Give a time; 0 is allowed."
+        with Faults() as faults:
+            for job, machine in np.argwhere(np.isinf(self.processing)):
+                faults.add(
+                    f"job {shown(self.jobs[job])} has no time on {shown(self.machines[machine])}, "
+                    "but in a group_flow shop every job visits every machine. Give a time; or let "
+                    "it skip the machine, with --problem hybrid_flow."
+                )
+            require_full_crew(self)
+
+    def _route(self) -> str:
+        blocks = ", and each family in one block" if self.families else ""
+        route = listing(self.machines, 8)
+        return f"each job passes {route} in turn, in the same order on every machine{blocks}"
+
+    def _doubts(self) -> Iterator[doubts.Doubt]:
+        yield from super()._doubts()
+        yield from doubts.unused_diagonal(self, "a setup runs only before a family's block")
+        zeros = np.argwhere(self.processing == 0)
+        for job, machine in zeros[:1]:
+            names = self.jobs[job], self.machines[machine]
+            yield doubts.Doubt(
+                "processing",
+                names,
+                f"{shown(names[0])} takes 0 on {shown(names[1])}, but still queues there behind "
+                "other jobs. In a hybrid_flow shop a job skips a stage with a time of 0: give "
+                f"--problem hybrid_flow.{doubts.and_others(len(zeros))}",
             )
-        require_full_crew(self)
 
 
 def violations(shop: GroupFlowShop, tasks: Sequence[Task]) -> Findings:

@@ -1,12 +1,13 @@
 """What a hybrid flow shop is, and what makes its plans valid."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
 
-from deapsched._errors import InputError, number, shown
+from deapsched._errors import Faults, InputError, listing, number, shown
+from deapsched._model import doubts
 from deapsched._model.fields import DATE_FIELDS
 from deapsched._model.plan import Task
 from deapsched._model.shop import Shop
@@ -23,32 +24,81 @@ class HybridFlowShop(Shop):
     def _validate(self) -> None:
         if self.stages is None:
             raise InputError("a hybrid_flow shop needs stages, and a stage for each machine.")
-        for stage, machines in zip(self.stages, machines_by_stage(self)):
-            if not machines:
-                raise InputError(f"stage {shown(stage)} has no machine. Add one, or remove it.")
-            for job in np.flatnonzero(np.isinf(self.processing[:, machines]).all(axis=1)):
-                raise InputError(
-                    f"no machine of stage {shown(stage)} can run job {shown(self.jobs[job])}. "
-                    "Give it a time on one; 0 is allowed."
+        with Faults() as faults:
+            for stage, machines in zip(self.stages, machines_by_stage(self)):
+                if not machines:
+                    faults.add(f"stage {shown(stage)} has no machine. Add one, or remove it.")
+                    continue
+                for job in np.flatnonzero(np.isinf(self.processing[:, machines]).all(axis=1)):
+                    faults.add(
+                        f"no machine of stage {shown(stage)} can run job {shown(self.jobs[job])}. "
+                        "Give it a time on one, or 0 to skip the stage."
+                    )
+            _, leaders, kind = np.unique(self.family_index, return_index=True, return_inverse=True)
+            for job, machine in np.argwhere(self.processing != self.processing[leaders[kind]]):
+                faults.add(
+                    f"jobs {shown(self.jobs[leaders[kind[job]]])} and {shown(self.jobs[job])} are "
+                    f"of one family, but differ in time on {shown(self.machines[machine])}. "
+                    "Give them equal times, or different families."
                 )
-        _, leaders, kind = np.unique(self.family_index, return_index=True, return_inverse=True)
-        for job, machine in np.argwhere(self.processing != self.processing[leaders[kind]]):
-            raise InputError(
-                f"jobs {shown(self.jobs[leaders[kind[job]]])} and {shown(self.jobs[job])} are of "
-                f"one family, but differ in time on {shown(self.machines[machine])}. "
-                "Give them equal times, or different families."
+            for name, room in zip(self.machines, () if self.capacity is None else self.capacity):
+                if room < 1 or room % 1:
+                    faults.add(
+                        f"capacity[machine {shown(name)}] is {room:g}; give a whole number from 1."
+                    )
+
+    def _route(self) -> str:
+        stages = (
+            stage + (f" ({' or '.join(names)})" if names != [stage] else "")
+            for stage, own in zip(self.stages or (), machines_by_stage(self))
+            for names in [
+                [self.machines[m] for m in own] if len(own) < 5 else [f"one of {len(own)}"]
+            ]
+        )
+        return f"each job passes {listing(stages, 8)} in turn"
+
+    def _doubts(self) -> Iterator[doubts.Doubt]:
+        yield from super()._doubts()
+        yield from doubts.stand_ins_for_cannot(self, machines_by_stage(self))
+        if self.capacity is not None and self.capacity.max() > 1 and self.families is None:
+            name = self.machines[int(self.capacity.argmax())]
+            yield doubts.Doubt(
+                "capacity",
+                (name,),
+                f"{shown(name)} holds several jobs, but batches need families: only jobs of one "
+                "family run together. Give each job a family.",
             )
-        for name, room in zip(self.machines, () if self.capacity is None else self.capacity):
-            if room < 1 or room % 1:
-                raise InputError(
-                    f"capacity[machine {shown(name)}] is {room:g}; give a whole number from 1."
-                )
+        yield from _too_long(self)
 
 
 def machines_by_stage(shop: Shop) -> list[list[int]]:
     return [
         [m for m, own in enumerate(shop.stage or ()) if own == stage] for stage in shop.stages or ()
     ]
+
+
+def _too_long(shop: HybridFlowShop) -> Iterator[doubts.Doubt]:
+    """Jobs that must wait for the last downtime to pass, as when shifts are given as downtime."""
+    stretches = np.array([_longest_stretch(own) for own in shop.downtime or ()])
+    for machines in machines_by_stage(shop) if shop.downtime else ():
+        jobs = np.flatnonzero((shop.processing[:, machines] > stretches[machines]).all(axis=1))
+        for job in jobs[:1]:
+            machine = machines[int(shop.processing[job, machines].argmin())]
+            yield doubts.Doubt(
+                "downtime",
+                (shop.machines[machine],),
+                f"{shown(shop.jobs[job])} takes {number(shop.processing[job, machine])} on "
+                f"{shown(shop.machines[machine])}, and fits between no two downtimes; work does "
+                "not pause, so it waits until after the last. Split it into shorter jobs, or leave "
+                f"a longer gap.{doubts.and_others(len(jobs))}",
+            )
+
+
+def _longest_stretch(downtime: Sequence[tuple[float, float]]) -> float:
+    longest = opens = 0.0
+    for start, end in sorted(downtime):
+        longest, opens = max(longest, start - opens), max(opens, end)
+    return longest if len(downtime) > 1 else np.inf
 
 
 def violations(shop: HybridFlowShop, tasks: Sequence[Task]) -> Findings:

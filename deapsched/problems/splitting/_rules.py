@@ -1,9 +1,10 @@
 """What a splitting shop is, and what makes its plans valid."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from deapsched._errors import InputError, number
+from deapsched._errors import InputError, listing, number
+from deapsched._model import doubts
 from deapsched._model.objectives import TOLERANCE
 from deapsched._model.plan import Task
 from deapsched._model.shop import Shop
@@ -21,6 +22,15 @@ class SplittingShop(Shop):
     def _validate(self) -> None:
         if self.operator is None:
             raise InputError("a splitting shop needs operator: a name for each machine. Add it.")
+
+    def _route(self) -> str:
+        return f"each job is split into lots, which run on any of {listing(self.machines, 8)}"
+
+    def _doubts(self) -> Iterator[doubts.Doubt]:
+        yield from super()._doubts()
+        yield from doubts.stand_ins_for_cannot(self, [range(len(self.machines))])
+        if self.families is None:
+            yield from doubts.unused_diagonal(self, "without families, no job follows itself")
 
 
 def violations(shop: SplittingShop, tasks: Sequence[Task]) -> Findings:

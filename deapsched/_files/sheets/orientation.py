@@ -1,0 +1,148 @@
+"""Finding the table of jobs in a sheet, and turning it so that each job or operation is a row."""
+
+from typing import Any
+
+from deapsched._errors import shown
+from deapsched._files.reading import Reading
+from deapsched._files.sheets import vocabulary
+from deapsched._files.sheets.column import chosen_role
+from deapsched._files.sheets.grid import Grid
+from deapsched._files.sheets.header_row import header_row, join_second_line
+from deapsched._files.sheets.headings import (
+    corner_parts,
+    direction_of,
+    heading_of,
+    is_machine_name,
+    mentions_a_rate,
+    series_of,
+)
+from deapsched._files.sheets.numbers import is_amount, is_numeric, roughly
+from deapsched._files.sheets.table import Names, field_of, loosely
+
+_JOB_FIELDS = ("time", "due", "release", "weight")
+
+
+def upright(grid: Grid, reading: Reading, machines: Names | None) -> tuple[Grid, int]:
+    """The sheet with its jobs in rows, and the number of its header's row."""
+
+    def has_key(cells: list[Any]) -> bool:
+        first = heading_of(cells[0])
+        return (
+            "job" in map(field_of, cells)
+            or (first.meaning in ("job", "order", "item") and first.is_exact)
+            or any(chosen_role(str(cell), None, reading) == "job" for cell in cells)
+        )
+
+    header = header_row(grid, "job", has_key, any_key=True)
+    for row in grid.rows:
+        for column, cell in grid.rows[row].items() if row < header else ():
+            if isinstance(cell, str) and mentions_a_rate(cell):
+                reading.doubt(
+                    grid.error(
+                        row,
+                        column,
+                        "this speaks of a rate, but the table was read as times. Give times, or "
+                        "add (pcs/h) to the machines' headings and a column quantity.",
+                    )
+                )
+    join_second_line(grid, header)
+    rows = [row for row in grid.rows if row > header]
+    left = min(min(grid.rows[row]) for row in [header, *rows])
+    corner = grid.rows[header].get(left)
+    across = [cell for column, cell in grid.rows[header].items() if column != left]
+    down = [grid.rows[row][left] for row in rows if left in grid.rows[row]]
+    if not across or not down or chosen_role(str(corner or ""), left, reading):
+        return grid, header
+    if machines is None and _is_changeovers(grid, rows, corner, across, down):
+        raise grid.error(
+            header,
+            None,
+            "this is a table of setups, not of jobs. Put it on a sheet called setups, in a "
+            "workbook that has the jobs and their times on a sheet called jobs.",
+        )
+    if not _has_jobs_in_columns(corner, across, down, machines):
+        return grid, header
+    for column, cell in grid.rows[header].items():
+        if column != left and field_of(cell) == "machine":
+            raise grid.error(
+                header, column, "the machines' names must come first. Move this column to the left."
+            )
+    reading.note("layout", "each job is a column")
+    if heading_of(corner).meaning in ("stage", "step"):
+        reading.implied_problem = "group_flow"
+    turned = grid.transposed(header)
+    turned.rows[left] = {header: "job"} | {
+        k: v for k, v in turned.rows[left].items() if k != header
+    }
+    if field_of(corner) == "job" and not _are_jobs(across) and not _are_fields(down):
+        reading.doubt(
+            grid.error(
+                header,
+                left,
+                f"the rows were read as machines, and the columns as jobs. If {shown(down[0])} is "
+                "a job, give --column job=job.",
+            )
+        )
+    return turned, left
+
+
+def _is_changeovers(
+    grid: Grid, rows: list[int], corner: Any, across: list[Any], down: list[Any]
+) -> bool:
+    ends = [direction_of(part) for part in corner_parts(corner) or [corner, *across][:3]]
+    if {"from", "to"} <= set(ends) and heading_of(corner).meaning not in ("job", "order", "item"):
+        return True
+    if [loosely(str(cell)) for cell in across] != [
+        loosely(str(cell)) for cell in down[-len(across) :]
+    ]:
+        return False
+    # Jobs 1 to 3 on machines 1 to 3 are square too, but have no zeros all along the diagonal.
+    diagonal = [grid.rows[row].get(min(grid.rows[row]) + i) for i, row in enumerate(rows, 1)]
+    return len(across) > 1 and not (all(map(is_numeric, across)) and any(map(roughly, diagonal)))
+
+
+def _has_jobs_in_columns(
+    corner: Any, across: list[Any], down: list[Any], machines: Names | None
+) -> bool:
+    if machines is not None:
+        return all(machines.get(str(cell)) is None for cell in across) and any(
+            machines.get(str(cell)) is not None for cell in down
+        )
+    if any(heading_of(cell).meaning in ("job", "order", "time", "due") for cell in across):
+        return False
+    sides = [heading_of(part).meaning for part in corner_parts(corner) or [corner]]
+    if any(is_machine_name(str(cell)) for cell in across):
+        return False
+    if sides[0] in ("machine", "stage", "step"):
+        # "Saw" over 5, 8, 6 is itself a machine.
+        is_counted = list(map(roughly, down)) == list(range(1, len(down) + 1))
+        are_names = is_counted or _are_jobs(across) or not all(map(is_amount, down))
+        return are_names and len(set(map(str, down))) == len(down)
+    are_machines = any(is_machine_name(str(cell)) for cell in down)
+    are_numbered = all(map(is_amount, across))
+    return (
+        _are_fields(down)
+        or (_are_jobs(across) and not _are_jobs(down))
+        or (
+            are_machines
+            and (
+                are_numbered
+                or all(is_machine_name(str(c)) and series_of(str(c)) != "M" for c in down)
+            )
+        )
+    )
+
+
+def _are_jobs(cells: list[Any]) -> bool:
+    stems = [series_of(str(cell)) or "" for cell in cells]
+    return 2 * sum(
+        s.lower() == "j" or heading_of(s).meaning in ("job", "order") for s in stems
+    ) > len(cells)
+
+
+def _are_fields(cells: list[Any]) -> bool:
+    """Rows such as "processing time" and "due date", as textbooks have them."""
+    meanings = [heading_of(cell).meaning or vocabulary.LETTERS.get(str(cell)) for cell in cells]
+    return (
+        2 * sum(meaning in _JOB_FIELDS for meaning in meanings) > len(cells) and "time" in meanings
+    )

@@ -1,0 +1,158 @@
+"""Deciding what each column of the table of jobs holds, by its heading and by its values."""
+
+import difflib
+from collections import Counter
+
+from deapsched._errors import InputError, shown
+from deapsched._files.reading import Reading
+from deapsched._files.sheets import vocabulary
+from deapsched._files.sheets.column import Column, chosen_role, undecided, with_role
+from deapsched._files.sheets.grid import keyword
+from deapsched._files.sheets.headings import is_quoted, words_of
+from deapsched._files.sheets.job_column import choose_job_column
+from deapsched._files.sheets.table import Names, field_of, repeated_heading
+from deapsched._files.sheets.time_columns import Leftovers, choose_single_time
+
+FIELDS = ("family", "release", "due", "weight")
+
+_HYBRID_SHEET = "A hybrid_flow shop takes {} in a workbook, on a sheet called {}."
+# Rules of the shop that this table cannot state. Skipping them would give a plan that breaks them.
+_REFUSED = {
+    "predecessor": "It makes jobs wait for one another, which deapsched cannot plan. If they are "
+    "the steps of one job, give a row for each step, with columns job, stage and time.",
+    "downtime": _HYBRID_SHEET.format("downtime", "downtime with columns machine, start and end"),
+    "max_wait": _HYBRID_SHEET.format("waiting limits", "stages with columns stage and max_wait"),
+    "capacity": _HYBRID_SHEET.format("batches", "machines with a column capacity"),
+}
+
+
+def assign_roles(
+    columns: list[Column], reading: Reading, machines: Names | None, families: Names | None
+) -> None:
+    """`machines` and `families` are those that other sheets name."""
+    for column in columns:
+        _settle(column, reading, machines)
+    _textbook_letters(columns)
+    choose_job_column(columns, reading)
+    job = with_role(columns, "job")
+    repeats = bool(job) and not job[0].has_unique_names
+    for column in undecided(columns):
+        with reading.faults.collecting():
+            _by_heading(column, columns, reading, repeats)
+    if families is not None and not with_role(columns, "family"):
+        _find_family_column(columns, families)
+    choose_single_time(columns)
+    Leftovers(columns, reading, has_machine_list=machines is not None).settle()
+    for role, count in Counter(column.role for column in columns).items():
+        if count > 1 and role not in ("machine", "ignore"):
+            first, second, *_ = with_role(columns, str(role))
+            if first.name == second.name:
+                raise repeated_heading(second.grid, second.header, second.index)
+            raise second.error(
+                f"{shown(first.name)} and {shown(second.name)} both give the {role}. Choose one, "
+                f"as with {second.flag('ignore')}."
+            )
+
+
+def _settle(column: Column, reading: Reading, machines: Names | None) -> None:
+    """The roles that need no judgement."""
+    if role := chosen_role(column.name, column.index, reading):
+        column.role, column.is_settled = role, True
+        if role == "ignore":
+            column.skip(reading, "as asked")
+    elif field_of(column.cell) in ("job", *FIELDS):
+        column.role = field_of(column.cell)
+        if column.role == "weight" and column.heading.measure == "mass":
+            column.skip(reading, "a mass, not a priority")
+    elif is_quoted(column.cell) or (machines and machines.get(column.name) is not None):
+        column.role, column.is_settled = "machine", True
+
+
+def _textbook_letters(columns: list[Column]) -> None:
+    """p, r, d and w, unless they stand among machines that are called by letters."""
+    letters = {c.index: "".join(words_of(keyword(c.name))) for c in undecided(columns)}
+    lettered = [
+        c
+        for c in undecided(columns)
+        if len(letters[c.index]) == 1 and letters[c.index] not in "ijn"
+    ]
+    lettered += [
+        c for c in undecided(columns) if letters[c.index][1:] in ("i", "j") and c.meaning is None
+    ]
+    roles = [vocabulary.LETTERS.get(letters[column.index][0]) for column in lettered]
+    has_time = "time" in roles or any(column.meaning == "time" for column in columns)
+    is_lower = all(column.name[0].islower() for column in lettered)
+    has_others = any(column.is_numeric and column not in lettered for column in undecided(columns))
+    is_notation = (has_time and (is_lower or "due" in roles)) or (is_lower and has_others)
+    if is_notation and all(roles) and len(set(roles)) == len(roles):
+        for column, role in zip(lettered, roles):
+            column.role = role
+
+
+def _by_heading(column: Column, columns: list[Column], reading: Reading, repeats: bool) -> None:
+    meaning, is_numeric = column.meaning, column.is_numeric
+    if meaning == "setup" and with_role(columns, meaning) and is_numeric:
+        column.role = "ignore"
+        raise column.error(
+            "there are several columns of setups. Setups that differ by machine go on a sheet "
+            "called setups, with columns machine, from, to and time."
+        )
+    if meaning in FIELDS and with_role(columns, meaning) and column.values:
+        column.skip_in_doubt(
+            reading,
+            f"{shown(with_role(columns, meaning)[0].name)} gives the {meaning} already",
+            f"To use this one, give {column.flag(meaning)} and ignore the other.",
+        )
+    elif meaning is not None and meaning != "machine" and not column.values:
+        column.skip(reading, "empty")
+    elif meaning in _REFUSED:
+        column.role = "ignore"
+        raise column.error(
+            f"{shown(column.name)} is no machine. {_REFUSED[meaning]} To plan without it, give "
+            f"{column.flag('ignore')}."
+        )
+    elif meaning == "weight" and column.heading.measure == "mass":
+        column.skip(reading, "a mass, not a priority")
+    elif meaning in ("release", "due", "weight", "setup"):
+        # Words under "Delivery" or "Ready" are an address or a yes; dates there must not be lost.
+        column.role = meaning if is_numeric or column.is_dates else None
+    elif meaning == "family":
+        column.role = meaning
+    elif repeats and meaning in ("stage", "step"):
+        role = "step" if is_numeric else "stage"
+        column.role = None if with_role(columns, role) else role
+    elif repeats and meaning == "item" and words_of(column.name)[0] in ("task", "activity"):
+        column.role = "step" if is_numeric else "stage"
+    elif (
+        meaning is None
+        and is_numeric
+        and (near := difflib.get_close_matches(keyword(column.cell), FIELDS, 1, 0.8))
+    ):
+        column.role = "ignore"
+        raise column.error(
+            f"the column {shown(column.name)} would be read as a machine. Did you mean "
+            f"{near[0]!r}? If not, give {column.flag('machine')}."
+        )
+
+
+def _find_family_column(columns: list[Column], families: Names) -> None:
+    """The column whose values the table of setups names, whatever its heading."""
+    fitting = [
+        column
+        for column in columns
+        if column.role in (None, "job")
+        and column.values
+        and (column.is_text or column.meaning in ("job", "order", "item", "attribute", "tool"))
+        and 2 * sum(families.get(str(cell)) is not None for cell in column.values)
+        > len(column.values)
+    ]
+    if fitting and not with_role(fitting, "job"):
+        fitting[0].role = "family"
+
+
+def require_times(columns: list[Column]) -> None:
+    if not any(column.role in ("machine", "time") for column in columns):
+        raise InputError(
+            f"{columns[0].grid.prefix}there is no column of times. Add one headed time, or one for "
+            "each machine; or name one with --column HEADING=time."
+        )

@@ -1,0 +1,187 @@
+"""The sheets beside jobs and setups: settings, machines, stages, workers and downtime."""
+
+from collections.abc import Collection, Mapping
+from typing import Any
+
+from deapsched._errors import shown, unknown
+from deapsched._files import limits
+from deapsched._files.json_files import Document
+from deapsched._files.reading import Reading
+from deapsched._files.sheets.column import Column, chosen_role
+from deapsched._files.sheets.grid import Grid, keyword
+from deapsched._files.sheets.headings import unit_in
+from deapsched._files.sheets.jobs_sheet import doubt_hidden_rows
+from deapsched._files.sheets.numbers import Numbers
+from deapsched._files.sheets.table import Names, Table
+
+_SETTINGS = ("format", "problem", "name", "objective", "horizon")
+
+
+class SideSheets:
+    def __init__(self, numbers: Numbers, reading: Reading) -> None:
+        self._numbers, self._reading = numbers, reading
+
+    def _table(
+        self,
+        grid: Grid,
+        key: str,
+        fields: Collection[str] = (),
+        synonyms: Mapping[str, str] = {},
+        names: Names | None = None,
+    ) -> Table:
+        """A table without its columns of remarks. With `names`, other columns are those."""
+        table = Table(
+            grid,
+            key,
+            fields,
+            open_ended=True,
+            synonyms={"item": key, "number": key}
+            | {own: own for own in (key, *fields)}
+            | dict(synonyms),
+            names=names.names if names else (),
+        )
+        for name, index in list(table.named.items()):
+            if names is not None and names.get(name) is not None:
+                continue
+            column = Column(grid, table.header, index, table.rows)
+            is_remark = column.meaning != "shift" and (column.is_text or not column.values)
+            if chosen_role(name, index, self._reading) == "ignore" or is_remark:
+                self._reading.note("skipped", f"{name} on sheet {grid.title}")
+            else:
+                kind, choices = (names.kind, names.names) if names else ("column", [key, *fields])
+                self._reading.faults.add(
+                    column.error(
+                        f"{unknown(kind, name, choices)} To plan without it, give "
+                        f"{column.flag('ignore')}."
+                    )
+                )
+            del table.named[name]
+        doubt_hidden_rows(grid, table.rows, self._reading)
+        return table
+
+    def settings(self, grid: Grid) -> Document:
+        """The horizon is left as its row and column, since its unit is not known yet."""
+        table, document = self._table(grid, "setting", ["value"]), Document()
+        table.require("value")
+        for row in table.rows:
+            name, column = keyword(table.text(row, "setting")), table.field["value"]
+            if name not in _SETTINGS or name in document:
+                raise grid.error(
+                    row,
+                    table.field["setting"],
+                    f"{shown(name)} is repeated, or not one of {', '.join(_SETTINGS)}.",
+                )
+            if column not in grid.rows[row]:
+                continue
+            if name == "horizon":
+                document[name] = row, column, unit_in(grid.rows[row][table.field["setting"]])
+            elif name == "format":
+                document[name] = self._numbers.number(grid, row, column)
+            else:
+                document[name] = (str if name == "name" else keyword)(table.text(row, "value"))
+        return document
+
+    def families(self, grid: Grid) -> list[str]:
+        return self._table(grid, "family", synonyms={"attribute": "family"}).unique("family")
+
+    def machines(self, grid: Grid, stages: Names | None) -> Document:
+        table = self._table(
+            grid,
+            "machine",
+            ["stage", "capacity", "operator"],
+            {"worker": "operator", "step": "stage"},
+        )
+        document: Document = {"machines": table.unique("machine")}
+        document |= {
+            field: table.labels(field) for field in ("stage", "operator") if field in table.field
+        }
+        if stages is not None and "stage" in document:
+            document["stage"] = [
+                stages.names[table.lookup(row, "stage", stages)] for row in table.rows
+            ]
+        if "capacity" in table.field:
+            column = table.field["capacity"]
+            if table.unit(column):
+                raise grid.error(
+                    table.header,
+                    column,
+                    "capacity is the number of jobs in a batch here, not a time or a rate. A limit "
+                    "on the hours is the horizon, on a sheet called shop.",
+                )
+            rooms = [self._numbers.number(grid, row, column) for row in table.rows]
+            document["capacity"] = [1 if room is None else room for room in rooms]
+            rows = dict(zip(document["machines"], table.rows))
+            self._reading.cells["capacity"] = lambda machine: grid.place(rows[machine], column)
+        return document
+
+    def stages(self, grid: Grid) -> Table:
+        return self._table(grid, "stage", ["max_wait"])
+
+    def waits(self, table: Table) -> list[float | None]:
+        grid, column = table.grid, table.field["max_wait"]
+        *waits, last = (
+            self._numbers.time(grid, row, column, table.unit(column)) for row in table.rows
+        )
+        if last is not None:
+            raise grid.error(
+                table.rows[-1],
+                column,
+                "this is the wait after a stage, and nothing follows the last. Clear it.",
+            )
+        return waits
+
+    def downtime(self, grid: Grid, machines: Names) -> list[list[list[float]]]:
+        table = self._table(grid, "machine", ["start", "end"])
+        table.require("start", "end")
+        spans: list[list[list[float]]] = [[] for _ in machines.names]
+        columns = table.field["start"], table.field["end"]
+        for row in table.rows:
+            with self._reading.faults.collecting():
+                start, end = (self._numbers.time(grid, row, c, table.unit(c)) for c in columns)
+                if start is None or end is None or end < start:
+                    raise grid.error(
+                        row, None, "a downtime needs a start, and an end that is not before it."
+                    )
+                spans[table.lookup(row, "machine", machines)].append([start, end])
+        return spans
+
+    def workers(self, grid: Grid, machines: Names) -> Document:
+        """Each worker's factor on each machine; an empty cell means not qualified."""
+        table = self._table(grid, "worker", synonyms={"operator": "worker"}, names=machines)
+        document: Document = {"workers": table.unique("worker")}
+        limits.require_at_most(len(table.rows), limits.WORKERS, "workers")
+        if table.named:
+            columns = table.columns_for(machines)
+            document["setup_factor"] = [
+                [self._numbers.number(grid, row, column) for column in columns]
+                for row in table.rows
+            ]
+            rows, at = (
+                dict(zip(document["workers"], table.rows)),
+                dict(zip(machines.names, columns)),
+            )
+            self._reading.cells["setup_factor"] = lambda w, m: grid.place(rows[w], at[m])
+        return document
+
+    def worker_setups(self, grid: Grid, workers: Names, jobs: Names, machines: Names) -> list[Any]:
+        table = self._table(grid, "worker", ["job"], {"order": "job"}, machines)
+        table.require("job")
+        columns, given = table.columns_for(machines), dict[tuple[int, int], Any]()
+        for row in table.rows:
+            pair = table.lookup(row, "worker", workers), table.lookup(row, "job", jobs)
+            if pair in given:
+                raise grid.error(row, None, "this worker and job are given twice. Keep one row.")
+            given[pair] = [self._numbers.time(grid, row, c, table.unit(c)) for c in columns]
+            for column in (column for column, time in zip(columns, given[pair]) if time is None):
+                self._reading.faults.add(
+                    grid.error(row, column, "the setup time is missing. Type 0 if there is none.")
+                )
+        for w, worker in enumerate(workers.names):
+            for j, job in enumerate(jobs.names):
+                if (w, j) not in given:
+                    raise grid.error(
+                        table.header,
+                        None,
+                        f"no row is for {shown(worker)} and {shown(job)}. Add one.",
+                    )
+        return [[given[w, j] for j in range(len(jobs.names))] for w in range(len(workers.names))]

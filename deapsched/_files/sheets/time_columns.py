@@ -1,0 +1,235 @@
+"""Which columns hold processing times: a single one, or one for each machine."""
+
+import statistics
+from collections import Counter
+
+from deapsched._errors import shown
+from deapsched._files.reading import Reading
+from deapsched._files.sheets.column import Column, undecided, with_role
+from deapsched._files.sheets.headings import (
+    heading_of,
+    is_machine_name,
+    joined,
+    series_of,
+    words_of,
+)
+from deapsched._files.sheets.job_column import NAMING
+from deapsched._files.sheets.numbers import roughly
+from deapsched._files.sheets.table import require_headings
+
+# Why skipping a column of this meaning may change the answer, and the role that would use it.
+_CONSEQUENCES = {
+    "tool": ("it names a tool, and the plan may use one tool on two machines at once", None),
+    "worker": ("it names people, and setup workers go on a sheet called workers", None),
+    "operator": ("it names people, and a splitting shop has its operators on sheet machines", None),
+    "shift": ("it names shifts, and the plan runs around the clock", None),
+    "machine": ("it seems to name a machine for each job, and the plan may choose another", None),
+    "stage": ("stages need a row for each operation of a job, and here each job has one row", None),
+    "start": ("it holds starts, and the plan chooses its own", "release"),
+    "end": ("it holds ends, and the plan chooses its own", "due"),
+    "priority": ("1 could be the highest or the lowest, and a higher weight counts more", "weight"),
+}
+# Machines are called by such words too: "Press", "Die", or "Colour" beside "Mono".
+_ALSO_MACHINES = (
+    "machine", "tool", "attribute", "item", "stage", "worker", "operator", "shift", "end",
+)  # fmt: skip
+# The factor by which a column's numbers must differ from the other times to stand out.
+_SCALE = 20
+
+
+def choose_single_time(columns: list[Column]) -> None:
+    """Give the roles `time` and `machine_name`, unless the machines have columns."""
+    numeric = [column for column in undecided(columns) if column.is_numeric]
+    unnamed = [column for column in numeric if column.meaning is None and column.name]
+    naming = [column for column in undecided(columns) if _names_machines(column)]
+    named = [column for column in unnamed if is_machine_name(column.name)]
+    has_machines = with_role(columns, "machine") or named or _in_series(unnamed)
+    if (
+        not with_role(columns, "time")
+        and not has_machines
+        and sum(c.is_numeric for c in naming) < 2
+    ):
+        is_long = any(column.role in ("machine_name", "stage", "step") for column in columns)
+        if time := _single_time(numeric, unnamed, is_long or any(c.is_text for c in naming)):
+            time.role = "time"
+    if with_role(columns, "time") and naming and not with_role(columns, "machine_name"):
+        max(naming, key=lambda c: (c.is_text, c.meaning == "machine")).role = "machine_name"
+
+
+def _single_time(numeric: list[Column], unnamed: list[Column], is_long: bool) -> Column | None:
+    times = [column for column in numeric if column.meaning == "time"]
+    plain = [c for c in times if c.heading.measure is None and c.heading.is_exact]
+    times = plain if len(plain) == 1 else times
+    if len(times) == 1:
+        return times[0] if times[0].heading.is_exact or len(unnamed) < 2 or is_long else None
+    if times and is_long:
+        raise times[1].error(
+            f"{shown(times[0].name)} and {shown(times[1].name)} could both be the processing "
+            f"time. Choose one, as with {times[0].flag('time')}."
+        )
+    if not times and not unnamed:
+        return next((column for column in numeric if column.meaning == "total"), None)
+    return unnamed[0] if not times and len(unnamed) == 1 and is_long else None
+
+
+def _names_machines(column: Column) -> bool:
+    if column.meaning == "machine":
+        return bool(column.values) and all(number.is_integer() for number in column.numbers)
+    if column.meaning is not None or not column.is_text:
+        return False
+    if any(heading_of(word).meaning == "machine" for word in words_of(column.name)):
+        return not column.has_unique_names
+    stem = joined(column.name)
+    return all(
+        is_machine_name(name) or joined(series_of(name) or "") == stem
+        for name in set(map(str, column.values))
+    )
+
+
+def _in_series(columns: list[Column]) -> list[Column]:
+    """Those whose headings are numbered alike, as "Press 1" and "Press 2" are."""
+    stems = Counter(series_of(column.name) for column in columns)
+    return [c for c in columns if series_of(c.name) is not None and stems[series_of(c.name)] > 1]
+
+
+class Leftovers:
+    """The columns without a role yet. Those of times are machines, if nothing speaks against it."""
+
+    def __init__(self, columns: list[Column], reading: Reading, has_machine_list: bool) -> None:
+        self._columns, self._reading, self._has_list = columns, reading, has_machine_list
+        self._time = next(iter(with_role(columns, "time")), None)
+        self._job_index = next((column.index for column in with_role(columns, "job")), -1)
+        self._machines = with_role(columns, "machine") + [
+            c for c in undecided(columns) if c.meaning in (None, "machine") and not c.is_text
+        ]
+        self._has_series = bool(_in_series(self._machines))
+
+    def settle(self) -> None:
+        for column in undecided(self._columns):
+            if not column.name:
+                self._unheaded(column)
+            elif column.meaning is not None:
+                self._known(column)
+            elif column.is_text:
+                self._text(column)
+            else:
+                self._unknown(column)
+
+    def _unheaded(self, column: Column) -> None:
+        if not column.is_text and not column.counts_the_rows:
+            others = {other.index for other in self._columns if other is not column}
+            require_headings(column.grid, column.rows, others)
+        column.skip(self._reading, "no heading")
+
+    def _text(self, column: Column) -> None:
+        if self._time is None and (is_machine_name(column.name) or self._is_in_series(column)):
+            column.role = "machine"  # Its cells are then reported.
+        elif self._time is None and column.is_dates:
+            column.skip_in_doubt(
+                self._reading,
+                "it holds dates",
+                "If a spreadsheet has made them from times, as 3.5 becomes 3 May, type those "
+                "again.",
+            )
+        else:
+            column.skip(self._reading, "dates" if column.is_dates else "text")
+
+    def _known(self, column: Column) -> None:
+        meaning = column.meaning
+        if meaning == "quantity" and column.is_numeric and not with_role(self._columns, meaning):
+            column.role = meaning
+        elif self._is_machine_after_all(column):
+            column.role = "machine"
+            is_plain = meaning == "machine" or not column.heading.is_exact
+            if not is_plain and len(self._machines) > 0:
+                self._doubt(column, "its heading could mean something else")
+        elif meaning in _CONSEQUENCES and column.values and not column.is_dates:
+            reason, role = _CONSEQUENCES[meaning]
+            use = f"To use it, give {column.flag(role)}. " if role and column.is_numeric else ""
+            column.skip_in_doubt(
+                self._reading, reason, f"{use}To accept that, give {column.flag('ignore')}."
+            )
+        elif not column.is_numeric:
+            column.skip(self._reading, "dates" if column.is_dates else "text")
+        elif meaning in (*NAMING, "customer", "date", "total") or (
+            meaning in ("other", "attribute") and self._time
+        ):
+            column.skip(self._reading, "a total" if meaning == "total" else "no times")
+        elif self._time is not None:
+            self._unknown(column)
+        else:
+            column.skip_in_doubt(
+                self._reading,
+                "its heading says that it holds something else",
+                f"If it is a machine, give {column.flag('machine')}.",
+            )
+
+    def _is_machine_after_all(self, column: Column) -> bool:
+        if column.is_text or self._time or self._has_list or column.index < self._job_index:
+            return False
+        if column.meaning == "time":
+            has_names = self._has_series or any(is_machine_name(c.name) for c in self._machines)
+            return not (column.heading.is_exact and has_names)
+        stands_out = self._is_coded(column) or self._is_out_of_scale(column)
+        return column.meaning in _ALSO_MACHINES and not stands_out
+
+    def _unknown(self, column: Column) -> None:
+        if self._time is not None and column.values:
+            column.skip_in_doubt(
+                self._reading,
+                f"{shown(self._time.name)} holds the processing times",
+                f"To accept that, give {column.flag('ignore')}.",
+            )
+        elif self._time is not None:
+            column.skip(self._reading, "empty")
+        elif self._has_list or is_machine_name(column.name) or self._is_in_series(column):
+            column.role = "machine"
+        elif column.index < self._job_index and column.counts_the_rows:
+            column.skip(self._reading, "a running number")
+        else:
+            column.role = "machine"
+            if self._lacks_the_unit(column):
+                self._doubt(column, "it lacks the unit that the other times have")
+            elif self._is_coded(column) or (column.counts_the_rows and len(column.rows) > 3):
+                self._doubt(column, "its numbers look like codes")
+            elif column.heading.unit and not self._has_series:
+                return
+            elif self._is_out_of_scale(column) or self._strays_from_the_series(column):
+                self._doubt(column, "its numbers are of another size than the other times")
+
+    def _is_in_series(self, column: Column) -> bool:
+        stem = series_of(column.name)
+        return any(stem and series_of(c.name) == stem for c in self._machines if c is not column)
+
+    def _lacks_the_unit(self, column: Column) -> bool:
+        others = [other for other in self._machines if other is not column]
+        return column.heading.unit is None and sum(bool(c.heading.unit) for c in others) > max(
+            1, len(others) / 2
+        )
+
+    def _is_coded(self, column: Column) -> bool:
+        """Numbers from 1, beside machines whose headings are numbered alike."""
+        return self._has_series and column.looks_like_codes
+
+    def _is_out_of_scale(self, column: Column) -> bool:
+        others = [other.typical for other in self._machines if other is not column]
+        usual = statistics.median([typical for typical in others if typical] or [0])
+        is_far_below = self._has_series and 0 < _SCALE * column.typical < usual
+        return usual > 0 and (column.typical > _SCALE * usual or is_far_below)
+
+    def _strays_from_the_series(self, column: Column) -> bool:
+        """Beside "Press 1" and "Press 2", a further machine would take like times for each job."""
+        series, ratios = _in_series(self._machines), []
+        for cells in map(column.grid.rows.__getitem__, column.rows if series else ()):
+            usual = [time for other in series if (time := roughly(cells.get(other.index)))]
+            if usual and (own := roughly(cells.get(column.index))):
+                ratios.append(max(own / max(usual), min(usual) / own))
+        return 2 * sum(ratio > 3 for ratio in ratios) > len(ratios)
+
+    def _doubt(self, column: Column, reason: str) -> None:
+        self._reading.doubt(
+            column.error(
+                f"{shown(column.name)} was read as a machine, but {reason}. If it is no machine, "
+                f"give {column.flag('ignore')}; if it is one, {column.flag('machine')}."
+            )
+        )
