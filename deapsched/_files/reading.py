@@ -37,6 +37,8 @@ class Reading:
     implied_stages: list[str] | None = None
     has_routes: bool = False
     has_machine_columns: bool = False
+    #: The unit in a title such as "All times in minutes".
+    title_unit: str | None = None
     #: Whether the processing times state their unit.
     has_stated_unit: bool = False
     #: The keys of `choices.columns` that some sheet had.

@@ -167,6 +167,7 @@ def test_a_matrix_can_be_named_a_no_wait_line(tmp_path):
         ("2 3\n5 9 4\n7 2 6\n", {"format": "taillard"}, "It fits the layout matrix-by-job"),
         ("2 2\n5 9\n7 2\n", {"problem": "parallel"}, "matrix-by-job and matrix-by-machine"),
         ("2 4\n5 9 4 1\n7 2 6 1\n", {}, "nothing says what kind of shop"),
+        ("4 2\n1 11 83\n2 56 17\n3 59 25\n4 37 14\n", {}, "fits no known layout"),
         ("7 9\n" + "1 " * 30 + "\n", {}, "fits no known layout"),
         (CICIRELLO.replace("0 1 3", "1 0 4"), {}, "from job 0 to job 1"),
     ],

@@ -74,6 +74,9 @@ CLEAN = {
         "stage": ["S1", "S1", "S2"],
         "release": [0, 2],
     },
+    "job,Time,Press 1,Press 2/ A,4,Y,N/ B,3,1,x": {"processing": [[4, None], [3, 3]]},
+    "All times in hours/ job,M1,due (min)/ A,6,600/ B,4,420": DATED,
+    "Process,Burst time,Date required/ A,6,10/ B,4,7": DATED,
     "job,time,setup time/ A,6,1/ B,4,2": {"first_setup": [[1, 2]], "setup": [[[0, 2], [1, 0]]]},
 }
 
@@ -85,16 +88,41 @@ def test_clean_tables_are_read_without_a_warning(tmp_path, content):
 
 
 @pytest.mark.parametrize(
+    "header",
+    [
+        "job,Saw (min),Drill (min),Weld (min)",
+        "job,Press,Oven (min),Line (day)",
+        "job,Tim,Tom,Anna",
+        "job,First,Second,Third",
+        "job,Cutting,Processing,Packing",
+        "Operation,Room 1,Room 2,Room 3",
+        "job,OT1,OT2,OT3",
+        "job,Design,Code,Test",
+        "Lote,Preparación,Cocción,Envasado",
+        "job,Lathe 1,Lathe 2,Mill",
+        "job,Op 1,Op 2,Op 3",
+    ],
+)
+def test_names_that_look_like_words_of_the_vocabulary_stay_names(tmp_path, header):
+    shop, _ = read(
+        tmp_path, f"{header}/ Step,4,5,2/ Media,3,6,1/ High capacity tank,2,,3/ Dim sum,1,3,2"
+    )
+    assert (shop["problem"], len(shop["jobs"]), len(shop["machines"])) == ("parallel", 4, 3)
+
+
+@pytest.mark.parametrize(
     ("content", "words", "size"),
     [
         ("job,A,B/ w,1,2/ x,1,2/ y,2,3/ All,4,7", "cell A5: this totals row", (3, 2)),
         ("job,A/ Lid,4/ Total hours,4", "cell A3: this totals row", (1, 1)),
-        ("job,A/ Lid,4/ Colgate Total,5", "'Colgate Total' looks like a total row", (2, 1)),
+        ("job,A/ Lid,4/ Colgate Total,3", "'Colgate Total' looks like a total row", (2, 1)),
         ("job,A,Qty./ Lid,1,500", "If they are for one piece, give --column Qty.=quantity", (1, 1)),
         ("job,A,Priority/ Lid,1,5", "1 could be the highest or the lowest", (1, 1)),
         ("job,Mono,Colour/ Lid,4,5/ Cap,6,7", "'Colour' was read as a machine", (2, 2)),
         ("job,M1,M2,Pallets/ Lid,40,50,2/ Cap,60,70,5", "'Pallets' was read as a machine", (2, 3)),
         ("job,A,Router/ Lid,4,03.05.2026", "as 3.5 becomes 3 May", (1, 1)),
+        ("job,Qty,Cycle time (s),Cavities/ A,9,4,2", "a cycle was taken to make one piece", (1, 1)),
+        ("job,time,machine/ A,4,TBD/ B,3,M2", "cell C2: no machine is named", (2, 1)),
         ("job,Hours,Pallets/ Lid,4,2", "'Pallets' is no machine", (1, 1)),
         ("job,A,B/ Lid,4,999/ Cap,5,6", "cell C2: 999 was read as the time", (2, 2)),
         ("job,A,due/ Lid,4,46010/ Cap,5,46011", "a spreadsheet's count of days", (2, 1)),
@@ -115,6 +143,9 @@ def test_doubts_name_the_place_and_leave_a_shop(tmp_path, content, words, size):
     [
         ("job,A/ Lid,4/ Capacity,40", {}, "cell A3: 'Capacity' looks like a capacity row"),
         ("job,A,B/ stage,Mix,Bake/ Lid,4,5", {}, "Stages go on a sheet called machines"),
+        ("job,time,Needs/ A,4,/ B,3,A", {}, "It makes jobs wait for one another"),
+        ("job,Op1 machine,Op1 time/ A,Saw,4", {}, "Give a row for each operation"),
+        ("job,Qty (kg),M1 (t/h)/ A,1000,4", {}, "differ in their unit of mass"),
         ("job,A,Downtime/ Lid,4,2", {}, "on a sheet called downtime"),
         ("job,stage,time/ A,X,1/ A,Y,2/ B,Y,3/ B,X,4", {}, "That is a job shop"),
         ("job,machine,time/ A,X,1/ A,Y,2/ B,Y,3", {}, "give --problem parallel; if it passes"),

@@ -1,6 +1,7 @@
 """The plain-text layouts of the public benchmark sets."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,10 @@ def _has_first_setups(document: Document) -> bool:
     return bool(document["setup"].diagonal(axis1=1, axis2=2).any())
 
 
+def _counts_up(column: Any) -> bool:
+    return len(column) > 1 and bool((np.diff(column) == 1).all()) and column[0] <= 1
+
+
 def _ends_in(widths: list[int], rows: int, columns: int) -> bool:
     return widths[-rows:] == [columns] * rows
 
@@ -30,8 +35,12 @@ _TELLTALES: dict[str, Callable[[list[int], Document, int, int], bool]] = {
     "carlier-neron": lambda widths, shop, n, m: _ends_in(widths, len(shop["stages"]), n),
     "matrix-by-job": lambda widths, shop, n, m: _ends_in(widths, n, m),
     "matrix-by-machine": lambda widths, shop, n, m: _ends_in(widths, m, n) and widths[0] > 1,
-    "flow-tardiness": lambda widths, shop, n, m: _ends_in(widths, n, m),
-    "parallel-tardiness": lambda widths, shop, n, m: _ends_in(widths, n, 3),
+    "flow-tardiness": lambda widths, shop, n, m: (
+        widths[:2] == [1, 1] and widths[2:] == [n] + [m] * n
+    ),
+    "parallel-tardiness": lambda widths, shop, n, m: (
+        _ends_in(widths, n, 3) and not _counts_up(shop["processing"][:, 0])
+    ),
 }
 # A count of numbers fits these too easily: they yield to any other, and need their mark.
 _LOOSE = ("matrix-by-job", "matrix-by-machine", "flow-tardiness", "parallel-tardiness")
@@ -115,9 +124,7 @@ def _likeliest(
         if name not in _TELLTALES or _TELLTALES[name](widths, shop, *shop["processing"].shape)
     }
     strict = {name: shop for name, shop in found.items() if name not in _LOOSE}
-    best = (
-        {name: shop for name, shop in marked.items() if name in strict} or marked or strict or found
-    )
+    best = {name: shop for name, shop in marked.items() if name in strict} or marked or strict
     if (
         problem is not None
         and best.keys() == {"matrix-by-job", "parallel-tardiness"}
@@ -134,7 +141,7 @@ def _bare_matrix(words: Words, reading: Reading) -> Document | None:
         return None
     words.rewind()
     times = words.numbers("the processing times", len(widths), widths[0])
-    if widths[0] > 1 and (times[:, 0] == np.arange(1, len(times) + 1)).all():
+    if widths[0] > 1 and _counts_up(times[:, 0]):
         times = times[:, 1:]
         reading.note("skipped", "the first column (a running number)")
     reading.doubt(

@@ -8,6 +8,7 @@ from typing import Any
 
 from deapsched._errors import InputError, shown, unknown
 from deapsched._files.reading import Reading
+from deapsched._files.sheets import vocabulary
 from deapsched._files.sheets.grid import Grid, letters
 from deapsched._files.sheets.headings import Heading, heading_of, joined, without_unit
 from deapsched._files.sheets.numbers import is_amount, is_date, is_nothing, roughly
@@ -19,6 +20,7 @@ ROLES = {
     "machine": "the time on that machine",
     "time": "the processing time",
     "machine_name": "the machine that the row is for",
+    "eligible": "whether that machine can run the job",
     "stage": "the stage that the row is for",
     "step": "the order of a job's operations",
     "quantity": "the number of pieces",
@@ -29,6 +31,8 @@ ROLES = {
     "weight": "the priority",
     "ignore": "skipped",
 }
+
+_TICKS = {*vocabulary.CAN.split(", "), *vocabulary.CANNOT.split(", "), "0"}
 
 
 @dataclass(eq=False)
@@ -78,6 +82,10 @@ class Column:
     @property
     def is_numeric(self) -> bool:
         return bool(self.values) and not self.is_text
+
+    @property
+    def is_ticks(self) -> bool:
+        return all(str(cell).lower() in _TICKS for cell in self.values)
 
     @property
     def is_dates(self) -> bool:

@@ -20,7 +20,7 @@ def doubts_about(column: Column, shop: Document) -> Iterator[str]:
         return
     confirm = f"To confirm the reading, give {column.flag(str(column.role))}."
     if column.role == "weight":
-        if statistics.median(values) > 50:
+        if statistics.median(values) > 50 and max(values) > 100:
             yield (
                 f"{shown(column.name)} was read as priority, where a higher number counts more, "
                 f"but {number(max(values))} looks like a mass. If so, give "

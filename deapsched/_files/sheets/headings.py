@@ -74,7 +74,7 @@ _COLUMNS, _DIRECTIONS = Lexicon(vocabulary.COLUMNS), Lexicon(vocabulary.DIRECTIO
 _SHEETS = Lexicon(vocabulary.SHEETS)
 _UNITS = {word: unit for unit, (_, own) in vocabulary.UNITS.items() for word in word_set(own)}
 _MASSES, _PIECES = word_set(vocabulary.MASS_UNITS), word_set(vocabulary.PIECES)
-_PER = word_set(vocabulary.PER)
+_PER, _ALSO_NAMES = word_set(vocabulary.PER), word_set(vocabulary.ALSO_NAMES)
 MINUTES_IN = {unit: minutes for unit, (minutes, _) in vocabulary.UNITS.items()}
 
 
@@ -97,7 +97,8 @@ def heading_of(cell: object) -> Heading:
         if not re.search(r"\d", inside):
             unit, measure = _measure(inside) if not (unit or measure) else (unit, measure)
     text = _BRACKETS.sub("", text)
-    if not (unit or measure):
+    is_bracketed = bool(unit or measure)
+    if not is_bracketed:
         text, unit, measure = _without_trailing_unit(text)
     words = words_of(text)
     meaning = _COLUMNS.meaning(words)
@@ -114,8 +115,12 @@ def heading_of(cell: object) -> Heading:
         meaning, measure = "time", measure or meaning
     elif measure in ("rate", "piece_time") and meaning in ("quantity", "capacity", "other", "item"):
         meaning = "time"
-    elif meaning in ("machine", "order", "job", "stage") and (unit or measure):
-        meaning = "time"  # "Machine hours"
+    elif meaning in ("machine", "order", "job", "stage") and unit and not is_bracketed:
+        meaning, is_exact = "time", False  # "Machine hours"
+    elif meaning in ("due", "release") and unit is None:  # "Days until due"
+        unit = next((_UNITS[w] for w in words_of(cell) if len(w) > 3 and w in _UNITS), None)
+    elif meaning == "machine" and cell.lower().endswith("(day)"):
+        unit = None  # A shift.
     return Heading(meaning, is_exact, unit, measure)
 
 
@@ -128,7 +133,9 @@ def _without_trailing_unit(text: str) -> tuple[str, str | None, str | None]:
         unit, measure = _measure(last)
         is_known = _COLUMNS.meaning(words_of(before)) not in (None, "machine")
         # Alone, or after a name, a short word is more likely a name: "H", "Press S", "Line D".
-        is_plain = len(last) > 2 and not _COLUMNS.exactly(words_of(last)) and last.lower() != "tag"
+        is_plain = (
+            len(last) > 2 and not _COLUMNS.exactly(words_of(last)) and not is_also_a_name(last)
+        )
         if (
             (measure in ("rate", "piece_time") and len(last) > 3)
             or ((unit or measure) and is_known)
@@ -158,6 +165,17 @@ def _measure(text: str) -> tuple[str | None, str | None]:
     return None, "mass" if len(words) == 1 and words[0] in _MASSES else None
 
 
+def is_also_a_name(text: str) -> bool:
+    return joined(text) in _ALSO_NAMES
+
+
+def mass_in(text: str) -> str | None:
+    """The unit of mass in "Quantity (kg)" or "Mill (t/h)"."""
+    return next(
+        (w for inside in _BRACKETS.findall(text) for w in words_of(inside) if w in _MASSES), None
+    )
+
+
 def unit_named(text: str) -> str | None:
     return _UNITS.get(joined(text))
 
@@ -175,13 +193,11 @@ def is_machine_name(name: str) -> bool:
 
 def stage_in(name: str) -> str | None:
     """The stage that a machine's heading begins with, as in "Stage 2 - Oven" or "Op 10"."""
-    found = re.match(r"([^\W\d_]+)[\s_.]*\d+", name)
+    found = re.match(r"([^\W\d_]+)[\s_.]*(\d+)", name)
+    if not found or (found[1].lower() == "op" and int(found[2][-1])):  # "Op 1" may be an operator.
+        return None
     is_short = re.fullmatch(r"[Ss]\d+[\s_.-]?[Mm]\d+", name)
-    return (
-        found[0]
-        if found and (is_short or heading_of(found[1]).meaning in ("stage", "step"))
-        else None
-    )
+    return found[0] if is_short or heading_of(found[1]).meaning in ("stage", "step") else None
 
 
 def is_only_a_unit(cell: object) -> bool:
@@ -226,6 +242,13 @@ def corner_parts(cell: object) -> list[str]:
 def sheet_named(title: str) -> str | None:
     """A sheet's meaning. Its title may go on, as in "Orders week 51" or "Setups (min)"."""
     words = words_of(_BRACKETS.sub("", title))
+    if _SHEETS.exactly(words[:1]) == "notes":
+        return "notes"
+    if any(
+        _COLUMNS.meaning((word,)) == "other" and word.startswith(("cost", "kost", "pri"))
+        for word in words
+    ):
+        return None  # "Setup costs" are no times.
     return _SHEETS.meaning(words) or _SHEETS.exactly(words[:1])
 
 

@@ -51,7 +51,7 @@ def _may_name_jobs(first: Column, others: list[Column], reading: Reading) -> boo
         return False
     if len(first.numbers) < len(first.values) or not first.name:
         has_time = any(column.meaning == "time" for column in others)
-        return first.meaning not in ("machine", "stage") or not has_time
+        return first.meaning != "machine" or not has_time
     stem = series_of(first.name)
     if not first.has_unique_names or (stem and stem in (series_of(c.name) for c in others)):
         return False

@@ -28,7 +28,8 @@ def implied_problem(shop: Document, reading: Reading) -> str:
     if reading.implied_problem or reading.implied_stages:
         stages = reading.implied_stages or shop["machines"]
         return "group_flow" if is_full and len(set(stages)) == len(stages) else "hybrid_flow"
-    if len(shop["machines"]) > 1 and reading.has_machine_columns and is_full:
+    may_be_steps = all(series_of(name.lower()) == "op" for name in shop["machines"])
+    if len(shop["machines"]) > 1 and reading.has_machine_columns and (is_full or may_be_steps):
         reading.doubt(
             f"each job was taken to run on just one of {listing(shop['machines'], 5)}. If it "
             "passes them all in turn, give --problem group_flow; to confirm, --problem parallel."

@@ -6,12 +6,13 @@ from deapsched._errors import shown
 from deapsched._files.reading import Reading
 from deapsched._files.sheets import vocabulary
 from deapsched._files.sheets.column import Column
-from deapsched._files.sheets.headings import joined, word_set, words_of
+from deapsched._files.sheets.headings import joined, mass_in, word_set, words_of
 from deapsched._files.sheets.numbers import Numbers, is_nothing
 from deapsched._files.sheets.routes import Operation
 from deapsched._files.sheets.table import Names, labels, loosely, repeated_heading
 
 _ANY, _CANNOT = word_set(vocabulary.ANY), set(vocabulary.CANNOT.split(", "))
+_CAN, _UNDECIDED = set(vocabulary.CAN.split(", ")), word_set(vocabulary.UNDECIDED)
 
 
 class Operations:
@@ -24,6 +25,7 @@ class Operations:
         self._grid, self._rows = columns[0].grid, columns[0].rows
         self._one = {column.role: column for column in columns}
         self._timed = [column for column in columns if column.role in ("machine", "time")]
+        self._ticked = [column for column in columns if column.role == "eligible"]
         #: The cell of each time, by job and machine.
         self.cells: dict[tuple[str, str], tuple[int, int]] = {}
         self.machines: list[str] = []
@@ -103,6 +105,8 @@ class Operations:
         """The machines of each row, where a single column holds the times."""
         if "machine_name" in self._one:
             places = self._named_machines(self._one["machine_name"])
+        elif self._ticked:
+            places = [self._eligible(row) for row in self._rows]
         elif "stage" in self._one:
             places = [[str(stage)] for stage in stages]
         elif "step" in self._one:
@@ -110,7 +114,8 @@ class Operations:
         else:
             own = self._listed.names if self._listed else [self._one["time"].label]
             places = [own] * len(self._rows)
-        found = dict.fromkeys(machine for own in places for machine in own)
+        ticked = [column.label for column in self._ticked]
+        found = dict.fromkeys(ticked + [machine for own in places for machine in own])
         self.machines = self._listed.names if self._listed else list(found)
         if not self.machines:
             raise self._one["machine_name"].error("this column names no machine. Fill it in.")
@@ -121,6 +126,13 @@ class Operations:
             ]
         return [own or self.machines for own in places]
 
+    def _eligible(self, row: int) -> list[str]:
+        cells = self._grid.rows[row]
+        names = [c.label for c in self._ticked if str(cells.get(c.index)).lower() in _CAN]
+        if not names:
+            self._reading.faults.add(self._grid.error(row, None, "no machine is ticked. Tick one."))
+        return names
+
     def _listed_name(self, name: str, row: int) -> str:
         column = self._one.get("machine_name") or self._one.get("stage") or self._one["time"]
         assert self._listed is not None
@@ -129,7 +141,10 @@ class Operations:
     def _named_machines(self, column: Column) -> list[list[str]]:
         """No names mean any machine."""
         texts = [self._grid.name(row, column.index) for row in self._rows]
-        texts = [None if is_nothing(text) or joined(str(text)) in _ANY else text for text in texts]
+        texts = [
+            None if is_nothing(text) or joined(str(text)) in _ANY | _UNDECIDED else text
+            for text in texts
+        ]
         lists = [re.split(r"\s*(?:[,;|/]|\bor\b)\s*", text) if text else [] for text in texts]
         singles = [name for own in lists for name in own]
         # "M1, M2" is a choice if its parts turn up elsewhere too; "Saw 3/4" is a name.
@@ -137,7 +152,7 @@ class Operations:
             is_plural = words_of(column.name)[-1:] in (("machines",), ("maschinen",), ("maquinas",))
             lists = lists if is_plural else [[text] if text else [] for text in texts]
         for row, own in zip(self._rows, lists):
-            if not own and column.index not in self._grid.rows[row]:
+            if not own and joined(str(self._grid.rows[row].get(column.index))) not in _ANY:
                 self._reading.doubt(
                     self._grid.error(
                         row,
@@ -173,6 +188,12 @@ class Operations:
                 )
         if quantity is None:
             return
+        for column in per_piece:
+            if len({mass_in(quantity.name), mass_in(column.name)} - {None}) > 1:
+                raise column.error(
+                    f"{shown(column.name)} and {shown(quantity.name)} differ in their unit of "
+                    "mass. Give both in one."
+                )
         if per_piece or quantity.is_settled:
             how = (
                 "divided by the rate"
@@ -203,7 +224,7 @@ class Operations:
                 numbers.converted(1 / rate, heading.unit, grid, row, column.index) if rate else None
             )
         else:
-            time = numbers.time(grid, row, column.index, heading.unit)
+            time = numbers.time(grid, row, column.index, heading.unit or self._reading.title_unit)
         if time is None or "quantity" not in self._one:
             return time
         index = self._one["quantity"].index

@@ -1,12 +1,13 @@
 """Finding the table of jobs in a sheet, and turning it so that each job or operation is a row."""
 
+import shlex
 from typing import Any
 
 from deapsched._errors import shown
 from deapsched._files.reading import Reading
 from deapsched._files.sheets import vocabulary
 from deapsched._files.sheets.column import chosen_role
-from deapsched._files.sheets.grid import Grid
+from deapsched._files.sheets.grid import Grid, letters
 from deapsched._files.sheets.header_row import header_row, join_second_line
 from deapsched._files.sheets.headings import (
     corner_parts,
@@ -15,10 +16,12 @@ from deapsched._files.sheets.headings import (
     is_machine_name,
     mentions_a_rate,
     series_of,
+    words_of,
 )
 from deapsched._files.sheets.numbers import is_amount, is_numeric, roughly
 from deapsched._files.sheets.table import Names, field_of, loosely
 
+_NAMING = ("job", "order", "item")
 _JOB_FIELDS = ("time", "due", "release", "weight")
 
 
@@ -36,6 +39,7 @@ def upright(grid: Grid, reading: Reading, machines: Names | None) -> tuple[Grid,
     header = header_row(grid, "job", has_key, any_key=True)
     for row in grid.rows:
         for column, cell in grid.rows[row].items() if row < header else ():
+            reading.title_unit = reading.title_unit or heading_of(cell).unit
             if isinstance(cell, str) and mentions_a_rate(cell):
                 reading.doubt(
                     grid.error(
@@ -74,13 +78,19 @@ def upright(grid: Grid, reading: Reading, machines: Names | None) -> tuple[Grid,
     turned.rows[left] = {header: "job"} | {
         k: v for k, v in turned.rows[left].items() if k != header
     }
-    if field_of(corner) == "job" and not _are_jobs(across) and not _are_fields(down):
+    is_plain = _are_jobs(across) or _are_fields(down) or corner_parts(corner)
+    if (
+        not is_plain
+        and field_of(corner) not in ("machine", "stage")
+        and not _are_machines(down, corner)
+    ):
+        flag = shlex.quote(f"{corner or letters(left)}=job")
         reading.doubt(
             grid.error(
                 header,
                 left,
                 f"the rows were read as machines, and the columns as jobs. If {shown(down[0])} is "
-                "a job, give --column job=job.",
+                f"a job, give --column {flag}.",
             )
         )
     return turned, left
@@ -96,48 +106,55 @@ def _is_changeovers(
         loosely(str(cell)) for cell in down[-len(across) :]
     ]:
         return False
-    # Jobs 1 to 3 on machines 1 to 3 are square too, but have no zeros all along the diagonal.
+    # Jobs A to C on machines A to C are square too, but have no zeros all along the diagonal.
     diagonal = [grid.rows[row].get(min(grid.rows[row]) + i) for i, row in enumerate(rows, 1)]
-    return len(across) > 1 and not (all(map(is_numeric, across)) and any(map(roughly, diagonal)))
+    may_be_jobs = all(map(is_numeric, across)) or heading_of(corner).meaning in _NAMING
+    return len(across) > 1 and not (may_be_jobs and any(map(roughly, diagonal)))
 
 
 def _has_jobs_in_columns(
     corner: Any, across: list[Any], down: list[Any], machines: Names | None
 ) -> bool:
     if machines is not None:
-        return all(machines.get(str(cell)) is None for cell in across) and any(
-            machines.get(str(cell)) is not None for cell in down
-        )
-    if any(heading_of(cell).meaning in ("job", "order", "time", "due") for cell in across):
+        is_listed = [
+            any(machines.get(str(cell)) is not None for cell in own) for own in (across, down)
+        ]
+        return is_listed == [False, True]
+    if any(
+        heading_of(cell).meaning in ("job", "order", *_JOB_FIELDS) or is_machine_name(str(cell))
+        for cell in across
+    ):
         return False
-    sides = [heading_of(part).meaning for part in corner_parts(corner) or [corner]]
-    if any(is_machine_name(str(cell)) for cell in across):
-        return False
-    if sides[0] in ("machine", "stage", "step"):
-        # "Saw" over 5, 8, 6 is itself a machine.
-        is_counted = list(map(roughly, down)) == list(range(1, len(down) + 1))
-        are_names = is_counted or _are_jobs(across) or not all(map(is_amount, down))
-        return are_names and len(set(map(str, down))) == len(down)
-    are_machines = any(is_machine_name(str(cell)) for cell in down)
-    are_numbered = all(map(is_amount, across))
-    return (
-        _are_fields(down)
-        or (_are_jobs(across) and not _are_jobs(down))
-        or (
-            are_machines
-            and (
-                are_numbered
-                or all(is_machine_name(str(c)) and series_of(str(c)) != "M" for c in down)
-            )
-        )
-    )
+    meaning = heading_of((corner_parts(corner) or [corner])[0]).meaning
+    are_counted = _is_counted(across) or _are_jobs(across)
+    if meaning in ("machine", "stage", "step"):
+        # "Saw" over 5, 8, 6 is itself a machine; "Operation" over names may well be the jobs.
+        are_names = _is_counted(down) or _are_jobs(across) or not all(map(is_amount, down))
+        is_clear = meaning == "machine" or field_of(corner) == "stage" or are_counted
+        return is_clear and are_names and len(set(map(str, down))) == len(down)
+    if _are_fields(down) or (_are_jobs(across) and not _are_jobs(down)):
+        return True
+    has_first_machine = is_machine_name(str(down[0])) and words_of(str(down[0]))[-1] == "1"
+    return has_first_machine and (are_counted or _are_machines(down, corner))
+
+
+def _are_machines(cells: list[Any], corner: Any) -> bool:
+    """Names such as "Press 1", under a corner that does not call them jobs."""
+    return heading_of(corner).meaning not in _NAMING and all(is_machine_name(str(c)) for c in cells)
+
+
+def _is_counted(cells: list[Any]) -> bool:
+    return list(map(roughly, cells)) == list(range(1, len(cells) + 1))
 
 
 def _are_jobs(cells: list[Any]) -> bool:
+    """ "J1" or "Order 7". Two letters, as in "OT1", could stand for anything."""
     stems = [series_of(str(cell)) or "" for cell in cells]
-    return 2 * sum(
-        s.lower() == "j" or heading_of(s).meaning in ("job", "order") for s in stems
-    ) > len(cells)
+    known = [
+        s.lower() == "j" or (len(s) > 2 and heading_of(s).meaning in ("job", "order"))
+        for s in stems
+    ]
+    return 2 * sum(known) > len(cells)
 
 
 def _are_fields(cells: list[Any]) -> bool:

@@ -13,6 +13,8 @@ from deapsched._files.sheets.headings import heading_of, is_quoted, joined, word
 from deapsched._files.sheets.numbers import is_amount, is_nothing, roughly
 
 _CAPACITY = word_set(vocabulary.CAPACITY_ROWS)
+_ALSO_PRODUCTS = word_set("step, process, work, charge, phase")
+_IF_A_JOB = "If it is a job, rename it, or type double quotes around its name."
 _ADVICE = {
     "capacity": "A limit on every machine's hours is the horizon, on a sheet called shop; the size "
     "of a batch is the capacity, on a sheet called machines.",
@@ -31,13 +33,13 @@ def label_meaning(cell: Any) -> str | None:
     heading = heading_of(cell)
     if joined(cell.split("(")[0].split("[")[0]) in _CAPACITY:
         return "capacity"
-    if any(
-        heading_of(word).meaning == "total" and word not in ("media", "mean")
-        for word in words_of(cell)
-    ):
+    words = words_of(cell)
+    if any(heading_of(word).meaning == "total" for word in words):
         return "total"
-    is_plain = heading.is_exact or heading.meaning == "capacity"
-    return heading.meaning if heading.meaning in (*_ADVICE, "total") and is_plain else None
+    if words and heading_of(words[0]).meaning == "capacity":
+        return "capacity"
+    is_plain = heading.is_exact and joined(cell) not in _ALSO_PRODUCTS
+    return heading.meaning if heading.meaning in _ADVICE and is_plain else None
 
 
 def job_rows(columns: Sequence[Column], reading: Reading) -> list[int]:
@@ -58,33 +60,23 @@ def job_rows(columns: Sequence[Column], reading: Reading) -> list[int]:
             (c, cell) for c, cell in cells.items() if isinstance(cell, str) and not is_amount(cell)
         ]
         column, label = words[0] if words else (None, "")
-        meaning = label_meaning(label)
-        is_first = column == min(cells) and (column == columns[0].index or len(words) == 1)
-        is_sum = any(own.equal(cells, named=meaning == "total") for own in (block, whole))
-        if meaning == "total" and is_first:
-            is_sum |= len(words_of(label)) == 1 or heading_of(label).is_exact
-            is_sum |= any(isinstance(cell, Uncalculated) for cell in cells.values())
-        elif is_sum:
-            is_sum = (row == rows[-1] or columns[0].index not in cells) and not is_quoted(label)
-        if is_sum and not (reading.is_versioned and label):
+        names_row = column == min(cells) and (column == columns[0].index or len(words) == 1)
+        meaning = label_meaning(label) if names_row else None
+        if reading.is_versioned and label:
+            pass
+        elif _is_total(cells, label, meaning, (block, whole), row == rows[-1] or not names_row):
             reading.note("skipped", f"{grid.place(row, None).removeprefix(grid.prefix)} (totals)")
-            reading.doubt(
-                grid.error(
-                    row,
-                    column,
-                    "this totals row was skipped. If it is a job, rename it.",
-                )
-            )
+            reading.doubt(grid.error(row, column, f"this totals row was skipped. {_IF_A_JOB}"))
             block = _Sums(timed)
             continue
-        if meaning and is_first:
+        elif meaning and (meaning != "total" or row in rows[-2:] or block.is_below(cells)):
+            advice = _ADVICE.get(meaning, "If it is one, delete it.")
             error = grid.error(
                 row,
                 column,
-                f"{shown(label)} looks like a {meaning} row, not a job. "
-                f"{_ADVICE.get(meaning, 'Delete it.')} If it is a job, rename it.",
+                f"{shown(label)} looks like a {meaning} row, not a job. {advice} {_IF_A_JOB}",
             )
-            if meaning in ("capacity", "stage", "operator") and not reading.is_versioned:
+            if meaning == "capacity" or (meaning in ("stage", "operator") and len(words) > 1):
                 reading.faults.add(error)
                 continue
             reading.doubt(error)
@@ -92,6 +84,22 @@ def job_rows(columns: Sequence[Column], reading: Reading) -> list[int]:
         block.add(cells)
         whole.add(cells)
     return kept
+
+
+def _is_total(
+    cells: dict[int, Any],
+    label: str,
+    meaning: str | None,
+    above: Sequence["_Sums"],
+    may_be_unnamed: bool,
+) -> bool:
+    """The numbers must bear the label out; without a label, they must be the sums exactly."""
+    if meaning != "total":
+        has_sums = any(sums.equal(cells, named=False) for sums in above)
+        return has_sums and may_be_unnamed and not is_quoted(label)
+    is_formula = any(isinstance(cell, Uncalculated) for cell in cells.values())
+    is_bare = heading_of(label).is_exact and above[0].is_below(cells)
+    return is_formula or is_bare or any(sums.equal(cells, named=True) for sums in above)
 
 
 class _Sums:
@@ -102,6 +110,11 @@ class _Sums:
         self._count += 1
         for column in self._sums:
             self._sums[column] += roughly(cells.get(column)) or 0
+
+    def is_below(self, cells: dict[int, Any]) -> bool:
+        """Whether the row is as large as a total of those before it."""
+        stated = [(roughly(cells.get(column)), own) for column, own in self._sums.items()]
+        return self._count > 0 and all(number >= 0.9 * own for number, own in stated if number)
 
     def equal(self, cells: dict[int, Any], *, named: bool) -> bool:
         """Without the word "total", it takes more to rule out chance."""

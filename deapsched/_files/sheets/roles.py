@@ -1,6 +1,7 @@
 """Deciding what each column of the table of jobs holds, by its heading and by its values."""
 
 import difflib
+import re
 from collections import Counter
 
 from deapsched._errors import InputError, shown
@@ -8,7 +9,13 @@ from deapsched._files.reading import Reading
 from deapsched._files.sheets import vocabulary
 from deapsched._files.sheets.column import Column, chosen_role, undecided, with_role
 from deapsched._files.sheets.grid import keyword
-from deapsched._files.sheets.headings import is_quoted, words_of
+from deapsched._files.sheets.headings import (
+    heading_of,
+    is_also_a_name,
+    is_machine_name,
+    is_quoted,
+    words_of,
+)
 from deapsched._files.sheets.job_column import choose_job_column
 from deapsched._files.sheets.table import Names, field_of, repeated_heading
 from deapsched._files.sheets.time_columns import Leftovers, choose_single_time
@@ -44,7 +51,7 @@ def assign_roles(
     choose_single_time(columns)
     Leftovers(columns, reading, has_machine_list=machines is not None).settle()
     for role, count in Counter(column.role for column in columns).items():
-        if count > 1 and role not in ("machine", "ignore"):
+        if count > 1 and role not in ("machine", "eligible", "ignore"):
             first, second, *_ = with_role(columns, str(role))
             if first.name == second.name:
                 raise repeated_heading(second.grid, second.header, second.index)
@@ -105,14 +112,28 @@ def _by_heading(column: Column, columns: list[Column], reading: Reading, repeats
         )
     elif meaning is not None and meaning != "machine" and not column.values:
         column.skip(reading, "empty")
-    elif meaning in _REFUSED:
+    elif meaning in _REFUSED or (meaning is None and _names_other_jobs(column, columns)):
         column.role = "ignore"
         raise column.error(
-            f"{shown(column.name)} is no machine. {_REFUSED[meaning]} To plan without it, give "
-            f"{column.flag('ignore')}."
+            f"{shown(column.name)} is no machine. {_REFUSED[meaning or 'predecessor']} To plan "
+            f"without it, give {column.flag('ignore')}."
         )
     elif meaning == "weight" and column.heading.measure == "mass":
         column.skip(reading, "a mass, not a priority")
+    elif meaning in ("release", "setup") and is_numeric and _may_be_a_step(column, columns):
+        column.role = "machine"
+        reading.doubt(
+            column.error(
+                f"{shown(column.name)} was read as a machine. If it holds the {meaning}, give "
+                f"{column.flag(meaning)}; to confirm, {column.flag('machine')}."
+            )
+        )
+    elif re.match(r"(?i)op\w*\s*\d+\W+(machine|resource|maschine)", column.name):
+        column.role = "ignore"
+        raise column.error(
+            "routes that run along a row are not read. Give a row for each operation, with columns "
+            "job, step, machine and time."
+        )
     elif meaning in ("release", "due", "weight", "setup"):
         # Words under "Delivery" or "Ready" are an address or a yes; dates there must not be lost.
         column.role = meaning if is_numeric or column.is_dates else None
@@ -133,6 +154,25 @@ def _by_heading(column: Column, columns: list[Column], reading: Reading, repeats
             f"the column {shown(column.name)} would be read as a machine. Did you mean "
             f"{near[0]!r}? If not, give {column.flag('machine')}."
         )
+
+
+def _names_other_jobs(column: Column, columns: list[Column]) -> bool:
+    jobs = [job for job in with_role(columns, "job") if column.is_text and job.has_unique_names]
+    is_partly_empty = len(column.values) < len(column.rows)
+    return is_partly_empty and any(set(column.values) < set(job.values) for job in jobs)
+
+
+def _may_be_a_step(column: Column, columns: list[Column]) -> bool:
+    """ "Preparación" or "Ready mix", among other machines that go by names."""
+    others = [c for c in columns if c.meaning is None and c.is_numeric and c.role is None]
+    words = {heading_of(word).meaning for word in words_of(column.name)}
+    is_unclear = is_also_a_name(column.name) or (
+        column.meaning == "release"
+        and None in words
+        and not column.heading.is_exact
+        and column.heading.unit is None
+    )
+    return is_unclear and bool(others) and not any(is_machine_name(other.name) for other in others)
 
 
 def _find_family_column(columns: list[Column], families: Names) -> None:

@@ -120,8 +120,8 @@ def _joined(side: Document, table: Document) -> Document:
 
 def _by_name(grids: list[Grid], reading: Reading) -> dict[str, Grid]:
     meanings = [(grid, sheet_named(grid.title or "")) for grid in grids]
-    meanings = [entry for entry in meanings if entry[1] != "notes"]
-    if len(meanings) == 1 and meanings[0][1] != "rates":
+    meanings = [entry for entry in meanings if entry[1] != "notes"] or meanings[:1]
+    if len(meanings) == 1:
         return {"jobs": meanings[0][0]}
     unnamed = [grid for grid, name in meanings if name is None]
     if "jobs" not in (name for _, name in meanings) and len(unnamed) == 1:

@@ -1,5 +1,6 @@
 """Which columns hold processing times: a single one, or one for each machine."""
 
+import math
 import statistics
 from collections import Counter
 
@@ -15,13 +16,15 @@ from deapsched._files.sheets.headings import (
 )
 from deapsched._files.sheets.job_column import NAMING
 from deapsched._files.sheets.numbers import roughly
-from deapsched._files.sheets.table import require_headings
+from deapsched._files.sheets.table import field_of, require_headings
 
 # Why skipping a column of this meaning may change the answer, and the role that would use it.
 _CONSEQUENCES = {
     "tool": ("it names a tool, and the plan may use one tool on two machines at once", None),
     "worker": ("it names people, and setup workers go on a sheet called workers", None),
     "operator": ("it names people, and a splitting shop has its operators on sheet machines", None),
+    "cavities": ("a cycle was taken to make one piece", None),
+    "date": ("its numbers may be times", "due"),
     "shift": ("it names shifts, and the plan runs around the clock", None),
     "machine": ("it seems to name a machine for each job, and the plan may choose another", None),
     "stage": ("stages need a row for each operation of a job, and here each job has one row", None),
@@ -42,7 +45,13 @@ def choose_single_time(columns: list[Column]) -> None:
     numeric = [column for column in undecided(columns) if column.is_numeric]
     unnamed = [column for column in numeric if column.meaning is None and column.name]
     naming = [column for column in undecided(columns) if _names_machines(column)]
-    named = [column for column in unnamed if is_machine_name(column.name)]
+    if _choose_eligibility(columns, numeric):
+        return
+    named = [
+        c
+        for c in numeric
+        if is_machine_name(c.name) or (c.meaning == "machine" and c not in naming)
+    ]
     has_machines = with_role(columns, "machine") or named or _in_series(unnamed)
     if (
         not with_role(columns, "time")
@@ -56,12 +65,27 @@ def choose_single_time(columns: list[Column]) -> None:
         max(naming, key=lambda c: (c.is_text, c.meaning == "machine")).role = "machine_name"
 
 
+def _choose_eligibility(columns: list[Column], numeric: list[Column]) -> bool:
+    """One time, beside a column of ticks for each machine."""
+    times = [column for column in numeric if column.meaning == "time"]
+    ticked = [c for c in undecided(columns) if c.meaning in (None, "machine") and c.is_ticks]
+    if len(times) != 1 or not (
+        _in_series(ticked)
+        or sum(c.meaning == "machine" or is_machine_name(c.name) for c in ticked) > 1
+    ):
+        return False
+    times[0].role = "time"
+    for column in ticked:
+        column.role = "eligible"
+    return True
+
+
 def _single_time(numeric: list[Column], unnamed: list[Column], is_long: bool) -> Column | None:
     times = [column for column in numeric if column.meaning == "time"]
     plain = [c for c in times if c.heading.measure is None and c.heading.is_exact]
     times = plain if len(plain) == 1 else times
     if len(times) == 1:
-        return times[0] if times[0].heading.is_exact or len(unnamed) < 2 or is_long else None
+        return times[0] if len(unnamed) < 2 or is_long else None
     if times and is_long:
         raise times[1].error(
             f"{shown(times[0].name)} and {shown(times[1].name)} could both be the processing "
@@ -74,13 +98,22 @@ def _single_time(numeric: list[Column], unnamed: list[Column], is_long: bool) ->
 
 def _names_machines(column: Column) -> bool:
     if column.meaning == "machine":
-        return bool(column.values) and all(number.is_integer() for number in column.numbers)
+        # Numbers under "Press" name presses if they repeat or count up; else they are times.
+        are_names = (
+            not column.has_unique_names
+            or column.counts_the_rows
+            or field_of(column.cell) == "machine"
+        )
+        are_whole = all(number.is_integer() for number in column.numbers)
+        return column.is_text or (
+            bool(column.values) and are_names and are_whole and not column.heading.unit
+        )
     if column.meaning is not None or not column.is_text:
         return False
     if any(heading_of(word).meaning == "machine" for word in words_of(column.name)):
-        return not column.has_unique_names
+        return not column.has_unique_names or all(is_machine_name(str(v)) for v in column.values)
     stem = joined(column.name)
-    return all(
+    return not column.is_ticks and all(
         is_machine_name(name) or joined(series_of(name) or "") == stem
         for name in set(map(str, column.values))
     )
@@ -124,6 +157,10 @@ class Leftovers:
     def _text(self, column: Column) -> None:
         if self._time is None and (is_machine_name(column.name) or self._is_in_series(column)):
             column.role = "machine"  # Its cells are then reported.
+        elif _names_machines(column):
+            reason, _ = _CONSEQUENCES["machine"]
+            remedy = "List a job's machines in one cell, as in 'M1, M2'."
+            column.skip_in_doubt(self._reading, reason, remedy)
         elif self._time is None and column.is_dates:
             column.skip_in_doubt(
                 self._reading,
@@ -140,11 +177,13 @@ class Leftovers:
             column.role = meaning
         elif self._is_machine_after_all(column):
             column.role = "machine"
-            is_plain = meaning == "machine" or not column.heading.is_exact
-            if not is_plain and len(self._machines) > 0:
+            is_step = meaning in ("end", "tool", "stage") and not self._has_series
+            is_plain = meaning == "machine" or is_step or not column.heading.is_exact
+            if not is_plain and self._machines:
                 self._doubt(column, "its heading could mean something else")
-        elif meaning in _CONSEQUENCES and column.values and not column.is_dates:
+        elif meaning in _CONSEQUENCES and self._matters(column):
             reason, role = _CONSEQUENCES[meaning]
+            role = role or ("machine" if self._time is None else None)
             use = f"To use it, give {column.flag(role)}. " if role and column.is_numeric else ""
             column.skip_in_doubt(
                 self._reading, reason, f"{use}To accept that, give {column.flag('ignore')}."
@@ -164,6 +203,13 @@ class Leftovers:
                 f"If it is a machine, give {column.flag('machine')}.",
             )
 
+    def _matters(self, column: Column) -> bool:
+        if column.meaning == "date":  # A date written as a number is large.
+            return 0 < column.typical < 10_000
+        if column.meaning == "cavities" and self._time is not None:
+            return self._time.heading.measure == "piece_time"
+        return bool(column.values) and not column.is_dates
+
     def _is_machine_after_all(self, column: Column) -> bool:
         if column.is_text or self._time or self._has_list or column.index < self._job_index:
             return False
@@ -171,14 +217,25 @@ class Leftovers:
             has_names = self._has_series or any(is_machine_name(c.name) for c in self._machines)
             return not (column.heading.is_exact and has_names)
         stands_out = self._is_coded(column) or self._is_out_of_scale(column)
+        if column.meaning in (*NAMING, "total") and column.meaning != "item":
+            has_names = self._has_series or any(is_machine_name(c.name) for c in self._machines)
+            stands_out |= has_names or column.counts_the_rows or self._is_sum(column)
+            return column.is_numeric and bool(self._machines) and not stands_out
         return column.meaning in _ALSO_MACHINES and not stands_out
+
+    def _is_sum(self, column: Column) -> bool:
+        total = sum(sum(other.numbers) for other in self._machines)
+        return joined(column.name).startswith(("total", "sum")) or math.isclose(
+            sum(column.numbers), total
+        )
 
     def _unknown(self, column: Column) -> None:
         if self._time is not None and column.values:
             column.skip_in_doubt(
                 self._reading,
                 f"{shown(self._time.name)} holds the processing times",
-                f"To accept that, give {column.flag('ignore')}.",
+                f"If it has a role, give it, as in {column.flag('due')}; if both are machines, "
+                f"{self._time.flag('machine')}; if not, {column.flag('ignore')}.",
             )
         elif self._time is not None:
             column.skip(self._reading, "empty")
@@ -190,7 +247,7 @@ class Leftovers:
             column.role = "machine"
             if self._lacks_the_unit(column):
                 self._doubt(column, "it lacks the unit that the other times have")
-            elif self._is_coded(column) or (column.counts_the_rows and len(column.rows) > 3):
+            elif self._is_coded(column) or (column.counts_the_rows and len(column.rows) > 5):
                 self._doubt(column, "its numbers look like codes")
             elif column.heading.unit and not self._has_series:
                 return
@@ -209,7 +266,10 @@ class Leftovers:
 
     def _is_coded(self, column: Column) -> bool:
         """Numbers from 1, beside machines whose headings are numbered alike."""
-        return self._has_series and column.looks_like_codes
+        series = _in_series(self._machines)
+        return (
+            bool(series) and column.looks_like_codes and not any(c.looks_like_codes for c in series)
+        )
 
     def _is_out_of_scale(self, column: Column) -> bool:
         others = [other.typical for other in self._machines if other is not column]

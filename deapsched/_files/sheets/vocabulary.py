@@ -11,7 +11,8 @@ the Scandinavian ones and Russian.
 COLUMNS = {
     # Rules that a table of jobs cannot state, and that must not pass unnoticed.
     "predecessor": """+predecessor, +predecessors, pred, preds, precedence, after, depends on,
-        dependency, dependencies, successor, successors, follows, prerequisite, vorgänger*,
+        dependency, dependencies, successor, successors, follows, prerequisite, prerequisites,
+        preceded by, must follow, vorgänger*,
         vorgaenger*, nachfolger, prédécesseur, prédécesseurs, antécédent, predecesor, predecesora,
         precedencia, predecessore, precedenza, antecessor, voorganger, poprzednik, předchůdce,
         föregångare, предшественник""",
@@ -30,14 +31,16 @@ COLUMNS = {
         +przezbrojenie, +przezbrojenia, +seřízení, ställtid, omställning*, +наладка, +наладки,
         +переналадка""",
     "release": """+release, released, +ready, +arrival, +earliest, available, available from,
-        available at, availability, not before, r_j, freigabe*, +frühester, +frühestens,
+        available at, availability, not before, r_j, date received,
+        freigabe*, +frühester, +frühestens,
         verfügbar ab, ankunft*, bereitstellung*, +disponibilité, disponible, au plus tôt, +arrivée,
         +liberación, +disponibilidad, +llegada, +rilascio, +disponibilità, disponibile, +arrivo,
         +liberação, +chegada, vrijgave*, +beschikbaar, +vroegste, +dostępność, +dostępny, +gotowość,
         +gotowości, +uvolnění, +dostupnost, +nejdříve, +tidigast, +tidigaste, frisläpp*,
         +поступление, +поступления, +готовность""",
     "due": """+due, +deadline, +delivery, ship by, ship date, need by, needed by, required by,
-        required date, promised, promise date, finish by, latest finish, latest end, d_j, *termin,
+        required date, promised, promise date, finish by, latest finish, latest end, d_j, date
+        required, date needed, target date, finish date, completion date, dd, *termin,
         fällig*, faellig*, lieferdatum, *frist, +échéance, +délai, +livraison, date limite,
         au plus tard, +entrega, +vencimiento, +plazo, fecha límite, +scadenza, +consegna, +prazo,
         data limite, leverdatum, levertijd, vervaldatum, uiterlijk, +termin, +termín, +dodání,
@@ -59,19 +62,20 @@ COLUMNS = {
         ciclo, tempo unitario, cyclustijd, czas cyklu, czas jednostkowy, cykeltid, время цикла""",
     "total": """+total, totals, subtotal, grand total, sum, summe, zwischensumme, gesamt*,
         insgesamt, sous total, somme, suma, totale, totali, soma, totaal, subtotaal, razem, ogółem,
-        celkem, součet, summa, totalt, average, mean, durchschnitt, mittelwert, moyenne, promedio,
-        media, итого, всего, сумма, 合计, 合計, 합계""",
+        celkem, součet, summa, totalt, average, avg, mean, durchschnitt, mittelwert, moyenne,
+        promedio, media, итого, всего, сумма, 合计, 合計, 합계""",
+    "cavities": "cavities, cavity, kavitäten, nester, empreintes, cavidades, impronte",
     "other": """+price, +cost, +costs, value, revenue, margin, profit, +size, width, length, height,
-        depth, diameter, thickness, area, volume, mass, gross weight, net weight, cavities, cavity,
+        depth, diameter, thickness, area, volume, mass, gross weight, net weight,
         temperature, temp, scrap, yield, stock, lead time, slack, lateness, tardiness, +status,
         state, +note, +notes, +comment, +comments, +remark, +remarks, info, +description, text,
         week, year, month, plant, site, location, revision, rev, version, +horizon, uom, unit,
-        *preis, *kosten, wert, breite, länge, höhe, dicke, durchmesser, kavitäten, nester,
+        *preis, *kosten, wert, breite, länge, höhe, dicke, durchmesser,
         bemerkung*, kommentar, notiz, hinweis, beschreibung, werk, kw, einheit, durchlaufzeit,
-        kostenstelle, prix, coût, valeur, largeur, longueur, épaisseur, empreintes, remarque,
+        kostenstelle, prix, coût, valeur, largeur, longueur, épaisseur, remarque,
         remarques, commentaire, observations, statut, semaine, precio, coste, costo, valor, ancho,
-        largo, cavidades, observaciones, comentarios, estado, semana, prezzo, valore, larghezza,
-        lunghezza, spessore, impronte, stato, settimana, preço, custo, observações, obs, prijs,
+        largo, observaciones, comentarios, estado, semana, prezzo, valore, larghezza,
+        lunghezza, spessore, stato, settimana, preço, custo, observações, obs, prijs,
         breedte, lengte, opmerking*, cena, koszt, szerokość, długość, uwagi, poznámka, pris, bredd,
         längd, anmärkning, цена, стоимость, примечание, комментарий, статус""",
     "quantity": """+quantity, +qty, +pieces, +pcs, +amount, units, count, lot size, batch size,
@@ -85,7 +89,8 @@ COLUMNS = {
     "end": """end, finish, until, to, ends, completion, ende, bis, endzeit, fin, hasta, fine, al,
         fim, até, einde, tot, do, koniec, konec, slut, till, конец, окончание""",
     "time": """time, times, processing time, process time, proc time, processing, run time, runtime,
-        machine time, machining time, production time, operation time, work, workload, effort,
+        machine time, machining time, burst time,
+        production time, operation time, work, workload, effort,
         duration, dur, p_j, p_ij, t_j, pt, *zeit, *dauer, bearbeitung, aufwand, durée, temps,
         temps opératoire, charge, duración, tiempo, durata, tempo, duração, *duur, *tijd, czas,
         czas trwania, doba, čas, trvání, tid, bearbetningstid, operationstid, produktionstid,
@@ -142,6 +147,9 @@ COLUMNS = {
         код, п п""",
 }
 
+#: Words above that are also what people, shifts and steps are called.
+ALSO_NAMES = "tim, day, dag, den, second, tag, ora, preparación, preparação, cambio, réglage"
+
 #: Words that change nothing about a heading's meaning.
 FILLERS = """in, of, the, on, by, at, per, est, estimated, planned, plan, std, standard, required,
     requested, assigned, eligible, allowed, possible, production, prod, net, soll, geplante, der,
@@ -188,11 +196,16 @@ ANY = "all, any, *, alle, beliebig, tous, toutes, todas, todos, cualquiera, tutt
 
 #: Cells that count as empty, to the letter.
 NOTHING = "-, –, —, --, ---, n/a, na, n.a., null, none, n.v.t., nvt, k.a., n.d., n/d, nd, s/o, н/д"
+#: In a column for each machine beside one time: the machine can run the job.
+CAN = "x, ×, х, y, yes, true, 1, ok, ✓, ja, j, oui, sí, si, sim, tak, ano, да"
+#: In place of a machine's name.
+UNDECIDED = "tbd, tba, ?, open, offen, unassigned"
 #: Among processing times, these too say that the machine cannot run the job.
-CANNOT = "x, ×, х, no, nein, non, nee, nie, ne, nej, não, нет, inf, ∞"
+CANNOT = "x, ×, х, n, no, false, nein, non, nee, nie, ne, nej, não, нет, inf, ∞"
 
 #: Rows that describe the machines and are no jobs, beside those of COLUMNS.
-CAPACITY_ROWS = """available, availability, available hours, hours available, available time,
+CAPACITY_ROWS = """number of machines, machines, hours per day, max hours,
+    available, availability, available hours, hours available, available time,
     verfügbar, verfügbarkeit, verfügbare stunden, disponible, disponibilité, heures disponibles,
     horas disponibles, disponibilidad, ore disponibili, disponibilità, horas disponíveis,
     beschikbaar, beschikbare uren, dostępne godziny, tillgänglig tid, фонд времени, доступно"""
