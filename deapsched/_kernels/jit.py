@@ -4,14 +4,13 @@ Kernels run without Numba's reference counting, which would cost an atomic opera
 array handed to a helper. They therefore cannot allocate: callers pass in all work space.
 """
 
-import hashlib
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+
+from deapsched._kernels.cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,16 +34,10 @@ def long_kernel(function: Function) -> Function:
 
 
 def _cached(function: Function, nogil: bool) -> Function:
-    folder = Path(function.__code__.co_filename).parent
-    chosen = numba.config.CACHE_DIR
-    # Numba notices changes to a kernel's own file only, not to the helpers compiled into it.
-    numba.config.CACHE_DIR = str(Path(chosen or folder / "__pycache__") / _fingerprint(folder))
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=nogil, **_OPTIONS)(function))
-    except RuntimeError:  # No folder is writable, so each process compiles for itself.
-        return cast(Function, numba.njit(nogil=nogil, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = chosen
+    compiled = numba.njit(nogil=nogil, **_OPTIONS)(function)
+    if compiled is not function:  # NUMBA_DISABLE_JIT leaves it as it is.
+        compiled._cache = KernelCache(compiled)
+    return cast(Function, compiled)
 
 
 def helper(function: Function) -> Function:
@@ -56,13 +49,3 @@ def inline(function: Function) -> Function:
     """Compile a small helper into its callers."""
     compiler = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
     return cast(Function, compiler(function))
-
-
-@cache
-def _fingerprint(folder: Path) -> str:
-    digest = hashlib.sha256()
-    for path in sorted({*folder.glob("*.py"), *Path(__file__).parent.glob("*.py")}):
-        source = path.read_bytes()
-        if b"_kernels.jit import" in source or path.parent.name == "_kernels":
-            digest.update(source)
-    return "kernels-" + digest.hexdigest()[:12]
