@@ -14,14 +14,14 @@ from tests.support import base_setup, random_row, random_table
 
 @cache
 def tiny_shop(seed):
-    """Setups keep the triangle inequality, so an empty lot never pays."""
+    """Some setups break the triangle inequality, so that an all but empty lot can pay."""
     draw = random.Random(seed)
     jobs, machines = draw.choice([(1, 3), (2, 2), (2, 3), (3, 2), (3, 1)])
     fields, kinds = {}, jobs
     if draw.random() < 0.5:
         kinds, fields = 2, {"families": ["A", "B"], "family": random_table(draw, "AB", jobs)}
     if draw.random() < 0.8:
-        fields["setup"] = random_table(draw, [1, 1.5, 2], machines, kinds, kinds)
+        fields["setup"] = random_table(draw, [1, 1.5, 2, 7], machines, kinds, kinds)
         if draw.random() < 0.6:
             fields["first_setup"] = random_table(draw, [1, 1.5, 2], machines, kinds)
     if draw.random() < 0.5:

@@ -12,6 +12,8 @@ from deapsched.problems.splitting._sizing import Forest, Lots, drop, size_lots
 from deapsched.problems.splitting._tables import Tables
 
 _MOVE, _SWAP, _SPLIT, _MERGE, _MOVE_RUN = range(5)
+# Shops of up to this many pairs of a job and a machine are always sized exactly.
+_EXACT_PAIRS = 16
 _MIX = (_MOVE, _MOVE, _SPLIT, _MERGE, _MOVE_RUN, *[_SWAP] * 9)
 
 
@@ -149,7 +151,9 @@ def anneal(
                 gainer = _change(
                     tables, trial, gainer if below(rng, 2) else below(rng, machines), rng
                 )
-        size_lots(tables, goal, trial, forest, timetable)
+        # Exact sizing is slow, but only it can tell which lot of a cycle should go.
+        exact = below(rng, tables.processing.size) < _EXACT_PAIRS
+        size_lots(tables, goal, trial, forest, timetable, exact)
         guide = scoring.value(goal, timetable.completion, ends, timetable.totals[SETUPS])
         excess = scoring.overrun(goal, ends)
         worth = scoring.penalised(goal, guide, excess)
@@ -162,7 +166,7 @@ def anneal(
             guide = mean + pressure * math.sqrt(above)
         else:
             guide = scoring.guide(goal, timetable.completion, ends, timetable.totals[SETUPS])
-            guide += 10 * excess
+            guide += (2 + 8 * (lowest >= goal.penalty)) * excess
         if worth < lowest:
             lowest = worth
             _assign(trial, best)

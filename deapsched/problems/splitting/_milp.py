@@ -12,7 +12,7 @@ from itertools import combinations, product
 
 from deapsched._model.plan import Task
 from deapsched.problems._exact.formulation import Expression, Formulation, chosen, solved, total
-from deapsched.problems.splitting._tables import SMALLEST_SHARE, latest_end, tables_of
+from deapsched.problems.splitting._tables import BRIDGE_SHARE, latest_end, tables_of
 
 _NONE = -1
 
@@ -127,16 +127,33 @@ class SplittingModel(Formulation):
                 path.append(stack.pop())
         return [waiting[kind].pop() for kind in reversed(path[:-1])]
 
+    def _without_empty_lots(self, machine: int) -> list[int]:
+        """The machine's queue. An empty lot stays only if it bridges a dearer changeover."""
+        tables, queue = self.tables, self._queue(machine)
+
+        def setups(jobs: list[int]) -> float:
+            return float(
+                tables.setup[machine, tables.row[[-1, *jobs][:-1]], tables.column[jobs]].sum()
+            )
+
+        for job in [job for job in queue if solved(self.share[job, machine]) < BRIDGE_SHARE]:
+            shorter = [other for other in queue if other != job]
+            queue = shorter if setups(shorter) <= setups(queue) else queue
+        return queue
+
     def tasks(self) -> list[Task]:
         shop, tables, tasks = self.shop, self.tables, []
+        queues = [self._without_empty_lots(machine) for machine in self.machines]
         shares = {
-            pair: q for pair, share in self.share.items() if (q := solved(share)) >= SMALLEST_SHARE
+            (job, machine): max(solved(self.share[job, machine]), BRIDGE_SHARE)
+            for machine, queue in enumerate(queues)
+            for job in queue
         }
         made = [sum(shares.get((job, m), 0) for m in self.machines) for job in self.jobs]
         clocks: dict[int, float] = defaultdict(float)
         for machine in sorted(self.machines, key=lambda m: solved(self.loads[m])):
             operator, previous = tables.operator[machine], -1
-            for job in (job for job in self._queue(machine) if (job, machine) in shares):
+            for job in queues[machine]:
                 share, free = shares[job, machine] / made[job], clocks[operator]
                 start = free + float(
                     tables.setup[machine, tables.row[previous], tables.column[job]]

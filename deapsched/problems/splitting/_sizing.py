@@ -1,27 +1,36 @@
 """The compiled decoder: exact lot sizes for a given placement of lots.
 
-Sizing is a linear program. Its basic solutions link operators and split jobs in a forest, and on
-a tree it has a closed form: prices spread from a root, and they fix the time at which all of the
-tree's operators end together. Lots that close a cycle or come out too small are dropped.
+Sizing is a linear program. Where split jobs link operators in a tree it has a closed form: prices
+spread from a root, and they fix the time at which all of the tree's operators end together. If that
+gives every lot a share it is optimal; otherwise the simplex method takes over. A lot that gets
+nothing is dropped, unless it bridges a dearer changeover.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from deapsched._kernels.arrays import fill
-from deapsched._kernels.jit import helper, inline, kernel
-from deapsched._kernels.scoring import MACHINE_TIME, SETUPS, SLACK, Goal, Timetable
+from deapsched._kernels.jit import flag, helper, inline, kernel
+from deapsched._kernels.scoring import MACHINE_TIME, SETUPS, Goal, Timetable
 from deapsched._model.values import Floats, Ints
-from deapsched.problems.splitting._tables import SMALLEST_SHARE, Tables
+from deapsched.problems.splitting._simplex import Program, new_program, optimise
+from deapsched.problems.splitting._tables import BRIDGE_SHARE, Tables, most_lots
+
+# The search drops a lot that would make less of its job than this.
+_WORTHWHILE_SHARE = 1e-3
+# What a unit past the horizon costs, against a unit of machine time.
+_OVERRUN_PRICE = 1e7
 
 _LINK = np.dtype(
     [(name, np.int64) for name in ("job", "machine", "position", "next_of_job", "next_of_operator")]
     + [("time", np.float64), ("share", np.float64)]
 )
 _NODE = np.dtype(
-    [(name, np.int64) for name in ("first_link", "parent_link", "leader", "lots")]
+    [
+        (name, np.int64)
+        for name in ("first_link", "parent_link", "leader", "lots", "cycles", "number")
+    ]
     + [(name, np.float64) for name in ("load", "price", "left")]
 )
 
@@ -40,17 +49,22 @@ class Forest(NamedTuple):
     tree: Ints
     #: `[machine]`: its time without links, and then with them.
     load: Floats
+    #: `[machine]`: how many of its operator's machines end no sooner, itself included.
+    weight: Floats
+    program: Program
     operators: int
 
 
 def new_forest(tables: Tables) -> Forest:
     (jobs, machines), operators = tables.processing.shape, int(tables.operator.max()) + 1
-    size = operators + jobs
+    size, lots = operators + jobs, most_lots(tables)
     return Forest(
         np.zeros(size, _NODE),
-        np.zeros(size, _LINK),
+        np.zeros(lots, _LINK),
         np.zeros(size, np.int64),
         np.zeros(machines),
+        np.zeros(machines),
+        new_program(lots, jobs, operators),
         operators,
     )
 
@@ -71,16 +85,23 @@ def _leader(nodes: Any, node: int) -> int:
 
 
 @helper
-def _link(tables: Tables, lots: Lots, forest: Forest, timetable: Timetable) -> int:
+def _bridges(tables: Tables, lots: Lots, machine: int, position: int) -> bool:
+    """Whether the machine's setups would take longer without this lot."""
+    if position + 1 == lots.size[machine]:
+        return False
+    queue, setup = lots.jobs[machine], tables.setup[machine]
+    row, job = tables.row[queue[position - 1] if position else -1], queue[position]
+    column = tables.column[queue[position + 1]]
+    return setup[row, tables.column[job]] + setup[tables.row[job], column] < setup[row, column]
+
+
+@helper
+def _link(tables: Tables, lots: Lots, forest: Forest, timetable: Timetable, exact: bool) -> int:
     """Add up the fixed loads and link the split jobs. Returns the links, or -1 after a drop."""
     nodes, operators, count, setups = forest.nodes, forest.operators, 0, 0.0
-    for node in range(len(nodes)):
-        nodes[node].first_link, nodes[node].leader, nodes[node].lots, nodes[node].load = (
-            -1,
-            node,
-            0,
-            0.0,
-        )
+    for number in range(len(nodes)):
+        node = nodes[number]
+        node.first_link, node.leader, node.lots, node.cycles, node.load = -1, number, 0, 0, 0.0
     for machine in range(len(lots.size)):
         for position in range(lots.size[machine]):
             nodes[operators + lots.jobs[machine, position]].lots += 1
@@ -92,18 +113,15 @@ def _link(tables: Tables, lots: Lots, forest: Forest, timetable: Timetable) -> i
             time, node = tables.processing[job, machine], nodes[operators + job]
             if node.lots > 1:
                 own, other = _leader(nodes, operator), _leader(nodes, operators + job)
-                if own == other:
+                if own == other and not exact and not _bridges(tables, lots, machine, position):
                     drop(lots, machine, position)
                     dropped = True
                     continue
+                nodes[own].cycles += 1 if own == other else nodes[other].cycles
                 nodes[other].leader, link = own, forest.links[count]
-                # A lot of no length takes the whole job, by way of a tiny time.
-                link.job, link.machine, link.position, link.time = (
-                    job,
-                    machine,
-                    position,
-                    max(time, 1e-30),
-                )
+                link.job, link.machine, link.position = job, machine, position
+                # In the closed form, a lot of no length takes the whole job by way of a tiny time.
+                link.time = max(time, 1e-30)
                 link.next_of_job, link.next_of_operator = (
                     node.first_link,
                     nodes[operator].first_link,
@@ -111,12 +129,8 @@ def _link(tables: Tables, lots: Lots, forest: Forest, timetable: Timetable) -> i
                 node.first_link = nodes[operator].first_link = count
                 count, time = count + 1, 0.0
             setup = tables.setup[machine, tables.row[previous], tables.column[job]]
-            setups, load, previous, position = (
-                setups + setup,
-                load + setup + time,
-                job,
-                position + 1,
-            )
+            setups, load = setups + setup, load + setup + time
+            previous, position = job, position + 1
         forest.load[machine] = load
         nodes[operator].load += load
     timetable.totals[SETUPS] = setups
@@ -181,69 +195,138 @@ def _finish_times(tables: Tables, load: Floats, machine_end: Floats) -> None:
 
 
 @helper
-def _fill_to_horizon(
-    tables: Tables, forest: Forest, goal: Goal, first: int, timetable: Timetable
-) -> bool:
-    """For total machine time, all of a tree's operators but one work up to the horizon."""
-    leader, best, lowest = _leader(forest.nodes, first), -1, math.inf
-    ends = timetable.machine_end
-    for root in range(first, forest.operators):
-        if _leader(forest.nodes, root) == leader:
-            size = _grow(tables, forest, root)[0]
-            smallest = _share_out(tables, forest, size, goal.horizon)
-            if (
-                forest.links[smallest].share >= SMALLEST_SHARE
-                and forest.nodes[root].left >= -SLACK / 2
-            ):
-                _add_links(forest, size, 1.0)
-                _finish_times(tables, forest.load, ends)
-                _add_links(forest, size, -1.0)
-                total = 0.0
-                for end in ends:
-                    total += end
-                if total < lowest:
-                    best, lowest = root, total
-    if best >= 0:
-        _share_out(tables, forest, _grow(tables, forest, best)[0], goal.horizon)
-    return best >= 0
+def _by_simplex(tables: Tables, goal: Goal, forest: Forest, leader: int, links: int) -> int:
+    """Size the lots of one group of linked operators. Returns how many there are."""
+    nodes, program, rows, lots, jobs = forest.nodes, forest.program, 0, 0, 0
+    by_machine = goal.code == MACHINE_TIME
+    for number in range(forest.operators):
+        if _leader(nodes, number) == leader:
+            program.room[rows] = (goal.horizon if by_machine else 0.0) - nodes[number].load
+            nodes[number].number, rows = rows, rows + 1
+    for link in forest.links[:links]:
+        nodes[forest.operators + link.job].number = -1
+    for number in range(links):
+        link, lot = forest.links[number], program.lots[lots]
+        operator, job = tables.operator[link.machine], nodes[forest.operators + link.job]
+        if _leader(nodes, operator) == leader:
+            if job.number < 0:
+                job.number, jobs = jobs, jobs + 1
+            lot.link, lot.row, lot.job = number, nodes[operator].number, job.number
+            lot.machine, lot.time, lot.cost = (
+                link.machine,
+                tables.processing[link.job, link.machine],
+                0.0,
+            )
+            lots += 1
+    if by_machine:
+        _best_machine_order(tables, forest, leader, rows, lots, jobs)
+    else:
+        optimise(program, rows, lots, jobs, 1.0)
+    for lot in program.lots[:lots]:
+        forest.links[lot.link].share = lot.share
+    return lots
+
+
+@inline
+def _best_machine_order(
+    tables: Tables, forest: Forest, leader: int, rows: int, lots: int, jobs: int
+) -> None:
+    """A machine's time counts again for each that waits for it; exchange pairs while that gains."""
+    weight, load, operator = forest.weight, forest.load, tables.operator
+    for machine in range(len(weight)):
+        weight[machine] = 0
+        for other in range(len(weight)):
+            follows = load[other] > load[machine] or (
+                load[other] == load[machine] and other >= machine
+            )
+            weight[machine] += follows and operator[other] == operator[machine]
+    lowest, gained = _weighted_cost(forest, rows, lots, jobs), True
+    while gained:
+        gained = False
+        for first in range(len(weight)):
+            is_linked = _leader(forest.nodes, operator[first]) == leader
+            for second in range(first if is_linked else 0):
+                if operator[first] == operator[second]:
+                    weight[first], weight[second] = weight[second], weight[first]
+                    cost = _weighted_cost(forest, rows, lots, jobs)
+                    if cost < lowest * (1 - 1e-12):
+                        lowest, gained = cost, True
+                    else:
+                        weight[first], weight[second] = weight[second], weight[first]
+    _weighted_cost(forest, rows, lots, jobs)
 
 
 @helper
-def _add_links(forest: Forest, size: int, sign: float) -> None:
-    for i in range(1, size):
-        link = forest.links[forest.nodes[forest.tree[i]].parent_link]
-        forest.load[link.machine] += sign * link.share * link.time
+def _weighted_cost(forest: Forest, rows: int, lots: int, jobs: int) -> float:
+    for lot in forest.program.lots[:lots]:
+        lot.cost = forest.weight[lot.machine] * lot.time
+    cost = optimise(forest.program, rows, lots, jobs, _OVERRUN_PRICE)
+    for machine in range(len(forest.load)):
+        cost += forest.weight[machine] * forest.load[machine]
+    return cost
+
+
+@inline
+def _drop_empty(tables: Tables, lots: Lots, forest: Forest, count: int) -> bool:
+    """Drop the lots that the simplex method left empty, or give a bridge the least share."""
+    dropped = False
+    for i in range(count - 1, -1, -1):  # Backwards, so that the positions stay right.
+        link = forest.links[forest.program.lots[i].link]
+        if link.share < BRIDGE_SHARE and not _bridges(tables, lots, link.machine, link.position):
+            drop(lots, link.machine, link.position)
+            dropped = True
+    for lot in forest.program.lots[: 0 if dropped else count]:
+        link = forest.links[lot.link]
+        if link.share < BRIDGE_SHARE:
+            largest, number = link, forest.nodes[forest.operators + link.job].first_link
+            while number >= 0:
+                other = forest.links[number]
+                largest, number = (
+                    other if other.share > largest.share else largest,
+                    other.next_of_job,
+                )
+            largest.share -= BRIDGE_SHARE - link.share
+            link.share = BRIDGE_SHARE
+    return dropped
 
 
 @helper
-def size_lots(tables: Tables, goal: Goal, lots: Lots, forest: Forest, timetable: Timetable) -> int:
-    """Drop useless lots, size the rest, and set the machines' ends. Returns the links."""
+def size_lots(
+    tables: Tables, goal: Goal, lots: Lots, forest: Forest, timetable: Timetable, exact: bool
+) -> int:
+    """Drop useless lots, size the rest, and set the machines' ends. Returns the links.
+
+    Unless it is to be `exact`, it drops a lot that closes a cycle or comes out small, since that is
+    far quicker than finding which others should go instead.
+    """
     links = -1
     while links < 0:
-        links = _link(tables, lots, forest, timetable)
-        for operator in range(forest.operators):
-            forest.nodes[operator].price = -1.0
+        links = _link(tables, lots, forest, timetable, exact)
         for root in range(forest.operators if links > 0 else 0):
-            if forest.nodes[root].price >= 0 or forest.nodes[root].first_link < 0:
+            node = forest.nodes[root]
+            if node.leader != root or node.first_link < 0:
                 continue
-            filled = goal.code == MACHINE_TIME and _fill_to_horizon(
-                tables, forest, goal, root, timetable
-            )
-            size, end = _grow(tables, forest, root)
-            if not filled:
+            if not node.cycles and goal.code != MACHINE_TIME:
+                size, end = _grow(tables, forest, root)
                 link = forest.links[_share_out(tables, forest, size, end)]
-                if not link.share >= SMALLEST_SHARE:
+                if link.share >= _WORTHWHILE_SHARE:
+                    continue
+                if not exact and not _bridges(tables, lots, link.machine, link.position):
                     drop(lots, link.machine, link.position)
                     links = -1
                     break
-            _add_links(forest, size, 1.0)
+            if _drop_empty(tables, lots, forest, _by_simplex(tables, goal, forest, root, links)):
+                links = -1
+                break
+    for link in forest.links[:links]:
+        forest.load[link.machine] += link.share * tables.processing[link.job, link.machine]
     _finish_times(tables, forest.load, timetable.machine_end)
     return links
 
 
 @kernel
 def decode(tables: Tables, goal: Goal, lots: Lots, forest: Forest, timetable: Timetable) -> None:
-    links = size_lots(tables, goal, lots, forest, timetable)
+    links = size_lots(tables, goal, lots, forest, timetable, flag(True))
     link = count = 0
     fill(timetable.completion, 0.0)
     for machine in range(len(lots.size)):
@@ -263,5 +346,5 @@ def decode(tables: Tables, goal: Goal, lots: Lots, forest: Forest, timetable: Ti
             time = task.end = task.start + task.share * tables.processing[job, machine]
             timetable.completion[job] = max(timetable.completion[job], time)
             previous, count = job, count + 1
-    for unused in range(count, len(timetable.tasks)):
-        timetable.tasks[unused].job = -1
+    while count < len(timetable.tasks) and timetable.tasks[count].job >= 0:
+        timetable.tasks[count].job, count = -1, count + 1

@@ -8,8 +8,8 @@ from deapsched._model.shop import Shop
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._setups import setups_of
 
-#: A lot that would make less of its job than this is dropped.
-SMALLEST_SHARE = 1e-3
+#: The share of a lot that is there only to shorten a changeover. The rules allow any above 0.
+BRIDGE_SHARE = 1e-9
 
 
 class Tables(NamedTuple):
@@ -27,10 +27,14 @@ def tables_of(shop: Shop) -> Tables:
     return Tables(shop.processing.copy(), *setups_of(shop), operator)
 
 
+def most_lots(tables: Tables) -> int:
+    return int(np.isfinite(tables.processing).sum())
+
+
 def latest_end(tables: Tables) -> float:
     slowest = tables.processing.max(axis=1, where=np.isfinite(tables.processing), initial=0)
-    most_lots = len(slowest) * np.bincount(tables.operator).max()
-    return float(slowest.sum() + most_lots * tables.setup.max() + 1)
+    lots = len(slowest) * np.bincount(tables.operator).max()
+    return float(slowest.sum() + lots * tables.setup.max() + 1)
 
 
 def by_operator(tables: Tables, times: Floats) -> Floats:

@@ -1,14 +1,15 @@
+import math
 import random
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import deapsched
 from deapsched import InputError, SplittingShop
-from tests.support import sample
+from tests.support import random_row, random_table, sample
 from tests.support.splitting import best_sizes, setup_time
 
 SHOP = SplittingShop([[12, 6, 6], [2, None, 2]], first_setup=[[1, 1]] * 3, operator=["P", "Q", "Q"])
@@ -48,21 +49,46 @@ def test_bad_shops_and_individuals():
         TOOLBOX.evaluate([[0, 0], [], [1]])
 
 
-@given(st.integers(0, 10**6))
-def test_sizes_equal_the_linear_program_and_leave_no_sliver(seed):
-    shop = deapsched.generate("beverage", jobs=8, machines=6, speed_spread=1, seed=seed)
-    toolbox, data = deapsched.make_toolbox(shop), shop.to_dict()
-    random.seed(seed)
-    individual = toolbox.individual()
-    for _ in range(15):
-        deapsched.operators.mutSplitLot(
-            individual, [np.flatnonzero(np.isfinite(row)).tolist() for row in shop.processing]
-        )
-    plan = toolbox.decode(individual)
-    queues = [[shop.jobs.index(t.job) for t in plan.tasks if t.machine == m] for m in shop.machines]
+@settings(max_examples=150)
+@given(st.integers(0, 10**6), st.booleans(), st.sampled_from(["makespan", "total_machine_time"]))
+def test_sizes_equal_the_linear_program_of_the_lots_given(seed, has_setups, objective):
+    draw = random.Random(seed)
+    jobs, machines = draw.randint(1, 7), draw.randint(2, 6)
+    times = [random_row(draw, [0, 1, 1, 2.5, 4, 7, 10, 10], machines) for _ in range(jobs)]
+    by_machine = objective == "total_machine_time"
+    shop = SplittingShop(
+        times,
+        # The program of machine times is linear only while nobody has two machines.
+        operator=list("PQRSTU"[:machines]) if by_machine else random_table(draw, "PQRS", machines),
+        setup=random_table(draw, [0, 1, 2, 9], machines, jobs, jobs) if has_setups else None,
+        horizon=draw.randint(4, 25) if by_machine else None,
+    )
+    queues = [
+        [j for j in draw.sample(range(jobs), jobs) if times[j][m] is not None]
+        for m in range(machines)
+    ]
+    data = shop.to_dict()
     setups = np.array([setup_time(data, m, queue) for m, queue in enumerate(queues)], float)
-    assert plan.value == pytest.approx(best_sizes(data, queues, setups))
-    assert min(task.share for task in plan.tasks) >= 1e-3 and deapsched.check(shop, plan) == []
+    best = best_sizes(data, queues, setups, np.ones(machines) if by_machine else None)
+    plan = deapsched.make_toolbox(shop, objective=objective).decode(queues)
+    value = plan.value if plan.tasks else math.inf
+    # Dropping an empty lot saves its setup, so only without setups must the two be equal.
+    assert value <= best + 1e-6 if has_setups else value == pytest.approx(best, abs=1e-6)
+    assert not plan.tasks or deapsched.check(shop, plan) == []
+
+
+def test_each_job_goes_where_it_is_quick():
+    shop = SplittingShop([[1, 10], [10, 1]], operator=["P", "Q"])
+    assert deapsched.make_toolbox(shop).evaluate([[0, 1], [0, 1]]) == (1,)
+
+
+@pytest.mark.parametrize("options", [{}, {"algorithm": "mip", "parameters": {"warm_start": False}}])
+def test_a_lot_that_bridges_a_dear_changeover_stays(options):
+    # J2 is slow on M1, but a trace of it there turns a changeover of 50 into two of 1.
+    setup = [[[0, 1, 50], [50, 0, 1], [50, 50, 0]], [[0] * 3] * 3]
+    shop = SplittingShop([[3, None], [90, 2], [3, None]], setup=setup, operator=["P", "Q"])
+    plan = deapsched.solve(shop, evaluations=5000, seed=1, **options)
+    assert plan.value == pytest.approx(8) and len(plan.tasks) == 4
 
 
 @pytest.mark.parametrize(("number", "optimum"), [(1, 109), (2, 106), (3, 108 + 2 / 3), (4, 105)])
