@@ -9,6 +9,14 @@ class InputError(ValueError):
     """A file, shop, individual or argument cannot be used. The message says where and why."""
 
 
+class InternalError(RuntimeError):
+    """deapsched has contradicted itself, and has no valid plan to show."""
+
+
+class InternalWarning(RuntimeWarning):
+    """deapsched has contradicted itself, but the plan that it returns has passed the check."""
+
+
 class _SeveralFaults(InputError):
     messages: tuple[str, ...] = ()
 

@@ -3,8 +3,13 @@
 import atexit
 import gc
 import io
+import signal
 import sys
+import threading
+import traceback
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import click
 
@@ -18,10 +23,11 @@ from deapsched._cli import (
     studies,
     trading,
     verifying,
+    warming,
 )
-from deapsched._cli.terminal import BAD_INPUT, INTERRUPTED, NO_PLAN, say
+from deapsched._cli.terminal import BAD_INPUT, INTERNAL_FAULT, INTERRUPTED, NO_PLAN, say
 from deapsched._cluster.tasks import WorkerError
-from deapsched._errors import InputError
+from deapsched._errors import InputError, InternalError, InternalWarning
 from deapsched._version import __version__
 
 
@@ -30,7 +36,8 @@ from deapsched._version import __version__
 def deapsched() -> None:
     """Schedule a factory.
 
-    Exit status: 0 a plan; 1 no feasible plan, or violations found; 2 bad input; 130 interrupted.
+    Exit status: 0 a plan; 1 no feasible plan, or violations found; 2 bad input; 3 a fault in
+    deapsched itself; 130 interrupted.
     """
 
 
@@ -46,6 +53,7 @@ for _command in (
     studies.report,
     studies.workforce,
     listing.algorithms,
+    warming.warm_up,
 ):
     deapsched.add_command(_command)
 
@@ -57,9 +65,28 @@ def main(arguments: list[str] | None = None) -> None:
     # Numba's many objects would otherwise keep the collector busy for a noticeable time at exit.
     atexit.register(gc.freeze)
     gc.freeze()
-    with warnings.catch_warnings():
-        warnings.showwarning = lambda message, *_, **__: say(f"warning: {message}", error=True)
-        sys.exit(_status(arguments))
+    categories = set()
+
+    def show(message: Warning | str, category: type[Warning], *_: object, **__: object) -> None:
+        categories.add(category)
+        say(f"warning: {message}", error=True)
+
+    with warnings.catch_warnings(), _sigterm_as_interrupt():
+        warnings.showwarning = show
+        status = _status(arguments)
+    sys.exit(INTERNAL_FAULT if status == 0 and InternalWarning in categories else status)
+
+
+@contextmanager
+def _sigterm_as_interrupt() -> Iterator[None]:
+    """Batch systems such as SLURM send it when a job's time is up."""
+    is_main = threading.current_thread() is threading.main_thread()
+    previous = signal.signal(signal.SIGTERM, signal.default_int_handler) if is_main else None
+    try:
+        yield
+    finally:
+        if previous is not None:
+            signal.signal(signal.SIGTERM, previous)
 
 
 def _status(arguments: list[str] | None) -> int:
@@ -77,3 +104,10 @@ def _status(arguments: list[str] | None) -> int:
     except (click.Abort, KeyboardInterrupt):
         say("Interrupted.", error=True)
         return INTERRUPTED
+    except BrokenPipeError:
+        raise
+    except Exception as error:
+        if not isinstance(error, InternalError):
+            traceback.print_exc()
+        say(f"error: deapsched has a fault; please report it: {error}", error=True)
+        return INTERNAL_FAULT

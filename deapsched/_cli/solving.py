@@ -9,12 +9,13 @@ import click
 
 import deapsched._solving.solve as solver
 from deapsched._cli import options
+from deapsched._cli.keeping import Keeper, save_somewhere
 from deapsched._cli.summary import summary
-from deapsched._cli.terminal import INTERRUPTED, NO_PLAN, progress_bar, say
+from deapsched._cli.terminal import BAD_INPUT, INTERRUPTED, NO_PLAN, progress_bar, say
 from deapsched._errors import located, number
 from deapsched._files.documents import IMAGE_SUFFIXES, PLAN_SUFFIXES
 from deapsched._model.plan import load_plan
-from deapsched._solving.surroundings import Interrupted
+from deapsched._solving.surroundings import Interrupted, deferred_interrupt, watcher
 from deapsched._solving.toolboxes import make_toolbox
 
 
@@ -49,7 +50,8 @@ def solve(
 ) -> int:
     """Find a checked plan for the shop in FILE.
 
-    With no limit, the algorithm's own budget applies. Ctrl-C stops and keeps the best plan.
+    With no limit, the algorithm's own budget applies. Ctrl-C or SIGTERM stops and keeps the best
+    plan. During a long search, --output is rewritten every few seconds.
     """
     options.require_outputs([(output, PLAN_SUFFIXES), (gantt, IMAGE_SUFFIXES)], source.file)
     shop, reading = source.read()
@@ -60,7 +62,8 @@ def solve(
             make_toolbox(shop).encode(choices["start"])
     if gantt is not None:  # The search leaves Python idle, so matplotlib can load meanwhile.
         threading.Thread(target=import_module, args=["deapsched.plots"]).start()
-    status = 0
+    status, keeper, failure = 0, Keeper(shop, output), None
+    watching = watcher.set(keeper)
     try:
         with progress_bar() as show:
             plan = solver.solve(
@@ -72,11 +75,23 @@ def solve(
     except Interrupted as interruption:
         plan, status = interruption.plan, INTERRUPTED
         say("Interrupted; this is the best plan so far.", error=True)
-    if output is not None:
-        plan.save(output, shop)
+    except Exception as error:
+        if keeper.rescued is None:
+            raise
+        plan, failure = keeper.rescued, error
+        say("The search failed; this is its best plan until then.", error=True)
+    finally:
+        watcher.reset(watching)
+    # Saved before anything is printed, since the terminal may be gone.
+    with deferred_interrupt(lambda: True):
+        is_saved = output is not None and save_somewhere(plan, shop, output)
     say(summary(shop, reading, plan))
-    if output is not None:
+    if is_saved:
         say(f"{'plan':<12} {output}")
+    elif output is not None:
+        status = BAD_INPUT
+    if failure is not None:
+        raise failure
     if gantt is not None and plan.tasks:
         from deapsched import plots
 

@@ -5,6 +5,7 @@ from deapsched._files.reading import Reading
 from deapsched._model.measures import late_jobs
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
+from deapsched._model.times import TOLERANCE
 
 _RULES = {
     "setup": "changeovers",
@@ -60,6 +61,9 @@ def summary(shop: Shop, reading: Reading, plan: Plan) -> str:
         lines.append(("gap", f"{plan.gap:.1%}"))
     if plan.tasks and shop.due is not None:
         lines.append(("late jobs", _lateness(late_jobs(shop, plan.tasks))))
+    if slivers := [t for t in plan.tasks if t.share is not None and t.share < TOLERANCE]:
+        places = listing(f"{task.job} on {task.machine}" for task in slivers)
+        lines.append(("bridges", f"{places}: next to nothing is made, to shorten a changeover"))
     effort = f"{plan.evaluations:,} evaluations, {plan.seconds:.1f} s"
     lines.append(("search", f"{plan.algorithm}, seed {plan.seed}, {effort}"))
     return aligned(lines)

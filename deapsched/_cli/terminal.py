@@ -8,7 +8,7 @@ import click
 
 from deapsched._kernels import clock
 
-NO_PLAN, BAD_INPUT, INTERRUPTED = 1, 2, 130
+NO_PLAN, BAD_INPUT, INTERNAL_FAULT, INTERRUPTED = 1, 2, 3, 130
 
 
 def say(text: str, *, error: bool = False) -> None:

@@ -6,7 +6,8 @@ from typing import Any
 import click
 
 from deapsched._cli import options
-from deapsched._cli.terminal import INTERRUPTED, NO_PLAN, progress_bar, say
+from deapsched._cli.keeping import save_somewhere
+from deapsched._cli.terminal import BAD_INPUT, INTERRUPTED, NO_PLAN, progress_bar, say
 from deapsched._errors import number
 from deapsched._files import disk
 from deapsched._files.documents import IMAGE_SUFFIXES
@@ -50,10 +51,6 @@ def pareto(
         say("No plan was found. `deapsched solve` may tell why.")
         return NO_PLAN
     rows = [[f"plan-{i}.json", *point.values.values()] for i, point in enumerate(front, 1)]
-    if output is not None:
-        for (file, *_), point in zip(rows, front):
-            point.plan.save(output / str(file))
-        disk.write_text(output / "front.csv", csv_files.csv_text([["plan", *names], *rows]))
     say("  ".join(["plan", *names]))
     for i, point in enumerate(front, 1):
         say(
@@ -61,6 +58,10 @@ def pareto(
                 [f"{i:>4}", *(number(round(v, 4)).rjust(len(n)) for n, v in point.values.items())]
             )
         )
+    if output is not None:
+        for (file, *_), point in zip(rows, front):
+            status = status if save_somewhere(point.plan, shop, output / str(file)) else BAD_INPUT
+        disk.write_text(output / "front.csv", csv_files.csv_text([["plan", *names], *rows]))
     if plot is not None:
         from deapsched import plots
 

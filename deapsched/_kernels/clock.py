@@ -29,6 +29,10 @@ _pauses = _Pauses()
 event.register("numba:compiler_lock", _pauses)
 
 
+def is_compiling() -> bool:
+    return _pauses.depth > 0
+
+
 def now() -> float:
     return time.perf_counter() - _pauses.seconds
 

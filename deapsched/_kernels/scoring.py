@@ -6,17 +6,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from deapsched._kernels.jit import helper, inline, kernel
-from deapsched._model.objectives import OBJECTIVES, TOLERANCE
+from deapsched._model import times
+from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.values import Floats
 
 MAKESPAN, MACHINE_TIME, SETUP_TIME, COMPLETION_TIME, TARDINESS, TARDY_JOBS, LATENESS = range(7)
 # One objective under caps on others. It turns off every search that prices only a single one.
 CAPPED = 7
-# Tighter than the check's tolerance, so that what a decoder accepts always passes the check.
-SLACK = TOLERANCE / 10
 # Entries of Timetable.totals.
 SETUPS, BREACH = 0, 1
+
+slack, after = inline(times.slack), inline(times.after)
 
 _TASK = np.dtype(
     [(name, np.int64) for name in ("job", "machine", "worker")]
@@ -103,7 +104,7 @@ def _objective(
             total += goal.weight[job] * max(0.0, completion[job] - goal.due[job])
     else:
         for job in range(len(completion)):
-            total += goal.weight[job] * (completion[job] - goal.due[job] > TOLERANCE)
+            total += goal.weight[job] * after(completion[job], goal.due[job])
     return total
 
 
@@ -117,12 +118,12 @@ def _sloped(goal: Goal, completion: Floats, machine_end: Floats, setup_time: flo
     nearness = 0.0
     for job in range(len(completion)):
         ends += completion[job]
-    mean_end = ends / len(completion) + SLACK
+    mean_end = ends / len(completion) + 1e-300
     for job in range(len(completion)):
         late = completion[job] - goal.due[job]
         if goal.primary == LATENESS:
             nearness += max(0.0, late - worth + 0.1 * mean_end)
-        elif goal.primary == TARDY_JOBS and late > TOLERANCE:
+        elif goal.primary == TARDY_JOBS and after(completion[job], goal.due[job]):
             nearness += goal.weight[job] * late / (late + 0.1 * mean_end)
     if goal.primary == LATENESS:
         return worth + nearness / len(completion) + 0.2 * mean_end
@@ -163,7 +164,7 @@ def overrun(goal: Goal, machine_end: Floats) -> float:
     """The time that machines work past the horizon."""
     total = 0.0
     for end in machine_end:
-        if end > goal.horizon + SLACK:
+        if end > goal.horizon + slack(goal.horizon):
             total += end - goal.horizon
     return total
 

@@ -1,9 +1,10 @@
 """What each objective means, in plain Python. All are minimised."""
 
+import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-TOLERANCE = 1e-6
+from deapsched._model.times import after, rounding_error
 
 
 class Outcome(NamedTuple):
@@ -26,7 +27,9 @@ OBJECTIVES: dict[str, Callable[[Outcome], float]] = {
     "total_setup_time": lambda o: o.setup_time,
     "total_completion_time": lambda o: sum(w * end for w, end in zip(o.weight, o.completion)),
     "total_tardiness": lambda o: sum(w * late for late, w in o.lateness() if late > 0),
-    "tardy_jobs": lambda o: sum(w for late, w in o.lateness() if late > TOLERANCE),
+    "tardy_jobs": lambda o: sum(
+        w for end, due, w in zip(o.completion, o.due, o.weight) if after(end, due)
+    ),
     "max_lateness": lambda o: max(late for late, _ in o.lateness()),
 }
 NEED_DUE_DATES = frozenset({"total_tardiness", "tardy_jobs", "max_lateness"})
@@ -34,4 +37,4 @@ NEED_DUE_DATES = frozenset({"total_tardiness", "tardy_jobs", "max_lateness"})
 
 def meets(value: float, goal: float) -> bool:
     """Whether `value` is at or below `goal`, but for rounding error."""
-    return value <= goal + 1e-12 * abs(goal) + 1e-12
+    return value <= goal + (rounding_error(goal) if math.isfinite(goal) else 0)

@@ -98,6 +98,14 @@ class Shop:
         position = {name: i for i, name in enumerate(self.families)}
         return frozen(np.array([position[name] for name in self.family], dtype=np.int64))
 
+    @cached_property
+    def _time_scale(self) -> float:
+        """About the size of the times in a good plan."""
+        latest = float(self.processing.min(axis=1).sum() + table_or(self.release, 0, 1).max())
+        for start, end in sorted(span for spans in self.downtime or () for span in spans):
+            latest += end - start if start <= latest else 0
+        return latest
+
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed. None removes a field."""
         return type(self)(**(self._present() | changes))

@@ -2,11 +2,11 @@
 
 import math
 
-from deapsched._errors import InputError, number, shown
-from deapsched._model.measures import value_of
-from deapsched._model.objectives import TOLERANCE
+from deapsched._errors import InputError, InternalError, number, shown
+from deapsched._model.measures import value_error, value_of
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop, require_objective
+from deapsched._model.times import TOLERANCE
 from deapsched.problems._checks import unknown_names
 from deapsched.problems._registry import family_of
 
@@ -35,15 +35,15 @@ def _misreports(shop: Shop, plan: Plan) -> list[str]:
     except InputError as error:
         return [f"The plan's objective does not suit the shop: {error}"]
     worth = value_of(shop, plan.tasks, objective)
-    found = []
+    found, noise = [], 2 * value_error(shop, objective, worth)
     if plan.status in ("infeasible", "unknown"):
         found.append(f"The plan has tasks, but its status is {plan.status}.")
-    if plan.value is not None and not close(plan.value, worth):
+    if plan.value is not None and abs(plan.value - worth) > noise and not close(plan.value, worth):
         found.append(
             f"The plan gives its {objective} as {number(plan.value)}, but it is {number(worth)}."
         )
     bound = plan.lower_bound
-    if bound is not None and bound > worth and not close(bound, worth):
+    if bound is not None and bound > worth + noise and not close(bound, worth):
         found.append(
             f"The lower bound {number(bound)} is above the {objective} of {number(worth)}."
         )
@@ -57,5 +57,5 @@ def close(first: float, second: float) -> bool:
 def require_valid(shop: Shop, plan: Plan) -> Plan:
     """The last gate before a plan of our own making reaches the user."""
     if faults := check(shop, plan):
-        raise RuntimeError(f"deapsched made an invalid plan; please report this: {faults[0]}")
+        raise InternalError(f"deapsched made an invalid plan; please report this: {faults[0]}")
     return plan

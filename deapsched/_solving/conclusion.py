@@ -1,21 +1,29 @@
-"""From a finished search to a plan that claims no more than is known."""
+"""From a search to a plan that claims no more than is known."""
 
 import dataclasses
 import math
+import warnings
+from collections.abc import Iterator
 
-from deapsched._model.measures import value_of
-from deapsched._model.objectives import meets
-from deapsched._model.plan import Plan
-from deapsched._solving.checking import close, require_valid
+from deapsched._errors import InternalError, InternalWarning, number
+from deapsched._model.measures import value_error, value_of
+from deapsched._model.plan import Plan, Task
+from deapsched._solving.checking import check
 from deapsched.problems._family import Search
 
 
+def is_proven(search: Search, value: float) -> bool:
+    """Whether the value meets the search's lower bound, but for rounding error."""
+    return value <= search.lower_bound + value_error(search.shop, search.objective, value)
+
+
 def conclude(search: Search, reason: str | None) -> Plan:
-    """The search's best plan, with an honest status, once it has passed the check."""
-    run, bound, tasks = search.run, search.lower_bound, search.best_tasks()
+    """The search's best plan that passes the check, with an honest status."""
+    run, bound, tasks = search.run, search.lower_bound, _best_valid_tasks(search)
     blank = Plan(
         problem=search.shop.problem,
         objective=search.objective,
+        lower_bound=bound if math.isfinite(bound) else None,
         evaluations=run.evaluations,
         seconds=round(run.seconds, 3),
         logbook=run.logbook,
@@ -27,15 +35,48 @@ def conclude(search: Search, reason: str | None) -> Plan:
         reason = (
             "no schedule within the shop's limits was found; try more time or another algorithm"
         )
-        return dataclasses.replace(blank, status="unknown", reason=reason, lower_bound=bound)
+        return dataclasses.replace(blank, status="unknown", reason=reason)
     value = value_of(search.shop, tasks, search.objective)
-    # A bound clearly above the value is a fault, and is left for the check to find.
-    proven = meets(value, bound) and close(value, bound)
-    plan = dataclasses.replace(
-        blank,
-        value=value,
-        lower_bound=value if proven else bound,
-        status="optimal" if proven else "feasible",
-        tasks=tasks,
+    plan = dataclasses.replace(blank, value=value, tasks=tasks)
+    if not is_proven(search, value):
+        return plan
+    if bound == math.inf or check(search.shop, plan):
+        report_fault(f"its lower bound {number(bound)} is above a valid plan, and is left out")
+        return dataclasses.replace(plan, lower_bound=None)
+    return dataclasses.replace(plan, lower_bound=value, status="optimal")
+
+
+def report_fault(fault: str) -> None:
+    warnings.warn(
+        f"deapsched has a fault; please report it: {fault}.", InternalWarning, stacklevel=2
     )
-    return require_valid(search.shop, plan)
+
+
+def _best_valid_tasks(search: Search) -> tuple[Task, ...]:
+    fault = None
+    for tasks in _candidates(search):
+        if not (violations := check(search.shop, Plan(tasks=tasks))):
+            if fault:
+                report_fault(f"its best plan was invalid, so an earlier one is shown. {fault}")
+            return tasks
+        fault = fault or violations[0]
+    if fault:
+        raise InternalError(f"deapsched made an invalid plan; please report this: {fault}")
+    return ()
+
+
+def _candidates(search: Search) -> Iterator[tuple[Task, ...]]:
+    """The best first. The search is left as it is, since it may go on."""
+    run, offered = search.run, search._tasks
+    for toolbox, individual in [(run.toolbox, run.best), *reversed(run._earlier)]:
+        if individual is None:
+            continue
+        if offered and search._value <= -individual.fitness.wvalues[0]:
+            yield offered
+            offered = ()
+        if tasks := toolbox.decode(individual).tasks:
+            yield tasks
+    if offered:
+        yield offered
+    if search.start is not None and search.is_valid(search.start.tasks):
+        yield search.start.tasks

@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 from deapsched._errors import InputError
 from deapsched._kernels import scoring
-from deapsched._model.measures import value_of
-from deapsched._model.objectives import meets
+from deapsched._model.measures import value_error, value_of
 from deapsched._model.plan import Plan
+from deapsched._model.randomness import is_foreign, seeded, set_aside
 from deapsched._model.shop import Shop
 from deapsched._solving.checking import require_valid
 from deapsched._solving.solve import default_seconds
-from deapsched._solving.surroundings import deferred_interrupt, seeded
+from deapsched._solving.surroundings import deferred_interrupt
 from deapsched._solving.toolboxes import make_toolbox, objective_names, toolbox_of
 from deapsched.algorithms._front import Archive, trace_front
 from deapsched.algorithms._run import Run, Toolbox, require_whole
@@ -57,9 +57,12 @@ def pareto(
     if time_limit is None and evaluations is None:
         time_limit = 2 * default_seconds(shop)
 
+    with_module = is_foreign(family.shop)
+
     def should_stop(run: Run) -> bool:
         if progress is not None:
-            progress(min(1.0, run.progress), len(archive.members))
+            with set_aside(with_module=with_module):
+                progress(min(1.0, run.progress), len(archive.members))
         return pressed.is_set()
 
     run = Run(time_limit=time_limit, evaluations=evaluations, stop=should_stop)
@@ -67,7 +70,10 @@ def pareto(
         return []
     bound, toolbox = family.lower_bound(shop, names[0]), make_toolbox(shop, objective=names)
     archive = Archive(toolbox)
-    with seeded(int(seed)), deferred_interrupt(lambda: bool(archive.members)) as pressed:
+    with (
+        seeded(int(seed), with_module=with_module),
+        deferred_interrupt(lambda: bool(archive.members)) as pressed,
+    ):
         trace_front(archive, _Steering(shop, names, family.encoding(None)), len(names), run)
     front = []
     for point in sorted(archive.members):
@@ -75,7 +81,9 @@ def pareto(
         plan = dataclasses.replace(
             plan,
             lower_bound=min(bound, plan.value),
-            status="optimal" if meets(plan.value, bound) else "feasible",
+            status="optimal"
+            if plan.value <= bound + value_error(shop, names[0], bound)
+            else "feasible",
             algorithm="pareto",
             seed=int(seed),
             evaluations=run.evaluations,

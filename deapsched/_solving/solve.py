@@ -5,19 +5,20 @@ import math
 import secrets
 import warnings
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
+from contextvars import Context
 from functools import partial
 from typing import Any, NamedTuple
 
 from deapsched._cluster.hosts import Hosts
 from deapsched._cluster.pool import Pool
-from deapsched._errors import located
-from deapsched._model.objectives import meets
+from deapsched._errors import InputError, located
 from deapsched._model.plan import Plan
+from deapsched._model.randomness import is_foreign, seeded, set_aside
 from deapsched._model.shop import Shop, require_objective
 from deapsched._solving.checking import check
-from deapsched._solving.conclusion import conclude
-from deapsched._solving.surroundings import Interrupted, deferred_interrupt, seeded
+from deapsched._solving.conclusion import conclude, is_proven, report_fault
+from deapsched._solving.surroundings import Interrupted, deferred_interrupt, watcher
 from deapsched._solving.toolboxes import make_toolbox
 from deapsched.algorithms._run import Run, require_limits, require_whole
 from deapsched.problems._family import Algorithm, Search
@@ -80,24 +81,29 @@ def solve(
     if time_limit is None and evaluations is None and stagnation is None:
         time_limit, evaluations = default_budget(shop, chosen)
 
+    with_module = is_foreign(family.shop) or is_foreign(chosen.function)
+
+    def best_plan() -> Plan:
+        return dataclasses.replace(conclude(search, reason), algorithm=algorithm, seed=int(seed))
+
     def should_stop(run: Run) -> bool:
+        watcher.get().stands_at(search.value, best_plan)
         if progress is not None:
             value = search.value if search.value < math.inf else None
-            progress(
-                Progress(
-                    min(1.0, run.progress), run.seconds, run.evaluations, value, search.lower_bound
+            with set_aside(with_module=with_module):
+                fraction = min(1.0, run.progress)
+                progress(
+                    Progress(fraction, run.seconds, run.evaluations, value, search.lower_bound)
                 )
-            )
-        return pressed.is_set() or meets(search.value, search.lower_bound)
+        return pressed.is_set() or is_proven(search, search.value)
 
-    def toolbox(encoding: str | None = None) -> Any:
-        made = make_toolbox(shop, encoding=encoding, objective=goal)
+    def toolbox(encoding: str | None = None, objective: str = goal) -> Any:
+        made = make_toolbox(shop, encoding=encoding, objective=objective)
         if pool is not None:
             made.register("map", _spread, pool)
         return made
 
-    reason = family.obstacle(shop)
-    bound = math.inf if reason else family.lower_bound(shop, goal)
+    reason, bound = _bound(shop, goal)
     warm_up = partial(solve, shop, algorithm=algorithm, objective=goal, time_limit=0.03, seed=0)
     with _workers(
         processes if chosen.spreads else None, hosts if chosen.spreads else None, warm_up
@@ -115,17 +121,35 @@ def solve(
             search.offer(start.tasks)
         search.processes = 1 if pool is None else pool.size
         with (
-            seeded(int(seed)),
+            seeded(int(seed), with_module=with_module),
             deferred_interrupt(lambda: search.value < math.inf or run.evaluations > 0) as pressed,
         ):
-            if search.lower_bound < math.inf:
-                chosen.function(search, **settings)
-            plan = dataclasses.replace(
-                conclude(search, reason), algorithm=algorithm, seed=int(seed)
-            )
+            try:
+                if search.lower_bound < math.inf:
+                    chosen.function(search, **settings)
+            except Exception:
+                # The signal that stops this process may have ended the workers too.
+                if not pressed.is_set():
+                    with suppress(Exception):
+                        watcher.get().failed_with(best_plan())
+                    raise
+            plan = best_plan()
     if pressed.is_set():
         raise Interrupted(plan)
     return plan
+
+
+def _bound(shop: Shop, objective: str) -> tuple[str | None, float]:
+    """Why there is no plan, if that is evident, and the lower bound."""
+    family = family_of(shop)
+    try:
+        reason = family.obstacle(shop)
+        return reason, math.inf if reason else family.lower_bound(shop, objective)
+    except InputError:
+        raise
+    except Exception as error:  # A plan is worth having without its bound.
+        report_fault(f"the lower bound failed with {error!r}, and is left out")
+        return None, -math.inf
 
 
 def _workers(
@@ -133,7 +157,7 @@ def _workers(
 ) -> AbstractContextManager[Pool | None]:
     if hosts is None and processes in (None, 1):
         return nullcontext()
-    warm_up()  # Compile once here, rather than in every worker.
+    Context().run(warm_up)  # Compile once here, unwatched, rather than in every worker.
     return Pool(processes, hosts=hosts, warm_up=warm_up)
 
 

@@ -8,6 +8,7 @@ from deapsched._errors import InputError
 from deapsched._model.individual import copy_of
 from deapsched._model.shop import Shop, require_objective
 from deapsched._model.values import Names
+from deapsched.operators._selection import selTournament
 from deapsched.problems._encoding import Encoding
 from deapsched.problems._registry import family_of
 
@@ -45,7 +46,7 @@ def toolbox_of(chosen: Encoding, toolbox: base.Toolbox | None = None) -> base.To
     toolbox.register("population", tools.initRepeat, list, chosen.individual)
     toolbox.register("clone", copy_of)
     if len(chosen.objectives) == 1:
-        toolbox.register("select", tools.selTournament, tournsize=3)
+        toolbox.register("select", selTournament, tournsize=3)
     else:
         toolbox.register("select", tools.selNSGA2)
     return toolbox

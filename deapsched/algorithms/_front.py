@@ -1,13 +1,13 @@
 """A Pareto front by the epsilon-constraint method, with annealing for each step."""
 
 import math
-import random
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from deapsched._model.objectives import TOLERANCE
+from deapsched._model.randomness import random
+from deapsched._model.times import TOLERANCE
 from deapsched.algorithms._memetic import eaMemetic
-from deapsched.algorithms._run import Run, Toolbox
+from deapsched.algorithms._run import Run, Toolbox, part_of
 from deapsched.algorithms._walk import anneal
 
 _ENDS_SHARE = 0.3
@@ -50,7 +50,7 @@ def _margin(value: float) -> float:
 def trace_front(archive: Archive, steer: Steering, objectives: int, run: Run) -> None:
     """Find each objective's best plan; then, again and again, ask for a point between two."""
     for position in range(objectives):
-        part = _part_of(run, _ENDS_SHARE / objectives)
+        part = part_of(run, _ENDS_SHARE / objectives)
         for individual in eaMemetic([], steer(position, None, None), part)[0]:
             archive.offer(individual)
         run.evaluations += part.evaluations
@@ -59,7 +59,7 @@ def trace_front(archive: Archive, steer: Steering, objectives: int, run: Run) ->
     while not run.done:
         position = random.randrange(objectives)
         caps, spans, origin = _next_box(archive, position, objectives)
-        toolbox, part = steer(position, caps, spans), _part_of(run, 1 / _FEWEST_WALKS)
+        toolbox, part = steer(position, caps, spans), part_of(run, 1 / _FEWEST_WALKS)
         start = toolbox.clone(origin) if origin is not None else toolbox.construct()
         del start.fitness.values
         (start,) = part.evaluate(toolbox, [start])
@@ -70,14 +70,6 @@ def trace_front(archive: Archive, steer: Steering, objectives: int, run: Run) ->
             anneal(toolbox, [start], [heat], part, evaluations=max(1, length), seconds=seconds)[0]
         )
         run.evaluations += part.evaluations
-
-
-def _part_of(run: Run, share: float) -> Run:
-    """A share of the budget. Where evaluations are limited, time only cuts it short."""
-    if run.max_evaluations is not None:
-        budget = int(max(1, min(run.max_evaluations * share, run.evaluations_left)))
-        return Run(evaluations=budget, stop=lambda _: run.done)
-    return Run(time_limit=(run.time_limit or 1) * share, stop=lambda _: run.done)
 
 
 def _next_box(

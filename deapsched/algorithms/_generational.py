@@ -1,11 +1,11 @@
 """The generational genetic algorithm behind most of the papers' methods."""
 
-import random
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from deap import tools
 
+from deapsched._model.randomness import random
 from deapsched.algorithms._run import Run, Toolbox
 
 
@@ -31,8 +31,9 @@ def eaElitist(
         parents = toolbox.select(current, len(current) - len(kept))
         spent = run.evaluations
         current = kept + run.evaluate(toolbox, vary(parents, toolbox, cxpb, mutpb))
-        # A population that can no longer change must still use up its budget.
-        run.evaluations = max(run.evaluations, spent + 1)
+        if run.evaluations == spent:  # Else a population that cannot change would never end.
+            del current[-1].fitness.values
+            current = run.evaluate(toolbox, current)
         run.record(current)
     return current, run.logbook
 

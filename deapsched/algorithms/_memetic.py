@@ -1,10 +1,10 @@
 """The default solver: a genetic algorithm whose children are annealed."""
 
 import math
-import random
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
+from deapsched._model.randomness import random
 from deapsched.algorithms._run import Run, Toolbox
 from deapsched.algorithms._walk import anneal
 

@@ -1,6 +1,7 @@
 """The budget, best individual and logbook that the search loops share."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
@@ -47,6 +48,8 @@ class Run:
         self.toolbox: Toolbox = None
         self.logbook = tools.Logbook()
         self.logbook.header = ("gen", "evaluations", "seconds", "best", "min", "avg")
+        #: Earlier bests with their toolboxes, in case the last one fails the check.
+        self._earlier: deque[tuple[Toolbox, Any]] = deque(maxlen=20)
         self._stop = stop
         self._began = clock.now()
         self._lowest = math.inf
@@ -118,6 +121,8 @@ class Run:
         if value < self._lowest:
             self._lowest, self._last_gain = value, self.generation
         if not hasattr(toolbox, "feasible") or toolbox.feasible(individual):
+            if self.best is not None:
+                self._earlier.append((self.toolbox, self.best))
             self.best, self.value, self.toolbox = toolbox.clone(individual), value, toolbox
             self._last_gain = self.generation
 
@@ -138,6 +143,23 @@ class Run:
     @property
     def _idle_generations(self) -> int:
         return max(0, self.generation - 1 - self._last_gain)
+
+
+def part_of(run: Run, share: float, until: Callable[[Run], bool] = lambda part: False) -> Run:
+    """A share of the budget. Where evaluations are limited, time only cuts it short.
+
+    The caller adds its evaluations to the whole.
+    """
+
+    def stop(part: Run) -> bool:
+        return until(part) or run.done
+
+    if run.max_evaluations is not None:
+        budget = int(max(1, min(run.max_evaluations * share, run.evaluations_left)))
+        return Run(evaluations=budget, stop=stop)
+    if run.time_limit is None:
+        return Run(stagnation=run.stagnation or 1, stop=stop)
+    return Run(time_limit=run.time_limit * share, stop=stop)
 
 
 def require_limits(time_limit: Any, evaluations: Any, stagnation: Any, target: Any) -> None:

@@ -1,12 +1,12 @@
 """Searches that change individuals by mutation alone."""
 
 import math
-import random
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 from deap import tools
 
+from deapsched._model.randomness import random
 from deapsched.algorithms._run import Run, Toolbox
 from deapsched.operators import selRouletteMin
 from deapsched.operators._parts import Operator

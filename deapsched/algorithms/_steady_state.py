@@ -1,11 +1,11 @@
 """The steady-state genetic algorithm of the thesis's Procedure 3.2."""
 
 import math
-import random
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 
+from deapsched._model.randomness import random
 from deapsched.algorithms._run import Run, Toolbox
 from deapsched.operators import mutDuplicates
 

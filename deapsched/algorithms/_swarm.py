@@ -1,12 +1,12 @@
 """Particle swarm optimisation on random keys."""
 
-import random
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from deap import tools
 
+from deapsched._model.randomness import random
 from deapsched.algorithms._run import Run, Toolbox
 from deapsched.algorithms._single import mutant
 

@@ -1,11 +1,11 @@
 """Annealing in short legs, between which Python keeps time, reports and hears Ctrl-C."""
 
 import math
-import random
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from deapsched._kernels import clock
+from deapsched._model.randomness import random
 from deapsched.algorithms._run import Run, Toolbox
 
 _FEWEST_LEGS = 12
@@ -23,6 +23,8 @@ class Leg(NamedTuple):
     #: The best fitness of the walk so far.
     record: float
     seed: int
+    #: A search that cannot stop at once may pass `evaluations`, but not this.
+    most_evaluations: float = math.inf
 
 
 class Walk(NamedTuple):
@@ -77,7 +79,10 @@ def anneal(
         leg_began, value_before = clock.now(), run.value
         leg_ends = leg_began + count / rate
         reach = min(1.0, max((spent + count) / evaluations, (leg_ends - began) / seconds))
-        legs = [_leg(walk, count, start, progress, reach) for walk, start in zip(walks, starts)]
+        most = run.evaluations_left // len(walks) if run.max_evaluations else math.inf
+        legs = [
+            _leg(walk, count, start, progress, reach, most) for walk, start in zip(walks, starts)
+        ]
         walks = list(toolbox.map(toolbox.anneal, list(zip(walks, legs))))
         for walk in walks:
             run.evaluations += walk.evaluations
@@ -86,6 +91,7 @@ def anneal(
             run.record([walk.best for walk in walks], ends_generation=False)
         if contest and progress > next_cull:
             walks, next_cull = _culled(walks), progress + _CULL_INTERVAL
+        count = max(1, *(walk.evaluations for walk in walks))
         spent += count
         progress = max(spent / evaluations, (clock.now() - began) / seconds)
         if timed:
@@ -99,7 +105,9 @@ def _culled(walks: list[Walk]) -> list[Walk]:
     return (better * 2)[: len(walks)]
 
 
-def _leg(walk: Walk, count: int, start: float, progress: float, reach: float) -> Leg:
+def _leg(walk: Walk, count: int, start: float, progress: float, reach: float, most: float) -> Leg:
     span = 1 - start
     record = walk.best.fitness.values[0]
-    return Leg(count, start + span * progress, start + span * reach, record, random.getrandbits(63))
+    return Leg(
+        count, start + span * progress, start + span * reach, record, random.getrandbits(63), most
+    )

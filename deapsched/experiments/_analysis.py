@@ -6,7 +6,7 @@ from statistics import fmean
 from typing import Any
 
 from deapsched._errors import InputError
-from deapsched._model.objectives import TOLERANCE
+from deapsched._model.times import TOLERANCE
 from deapsched.experiments._statistics import anova, margins
 from deapsched.experiments._store import Row, grouped
 from deapsched.experiments._workforce import workforce_tables

@@ -9,7 +9,7 @@ from typing import Any
 from deapsched._cluster.hosts import Hosts
 from deapsched._cluster.pool import Pool
 from deapsched._errors import InputError
-from deapsched._files.disk import PathLike, make_folder
+from deapsched._files.disk import PathLike, make_folder, remove_drafts
 from deapsched._model.plan import Plan
 from deapsched._solving.solve import solve
 from deapsched._version import __version__
@@ -39,6 +39,8 @@ def run_study(
     trials = {trial.key: trial for trial in design.trials()}
     file, columns = folder / store.RESULTS, _columns(design)
     with store.claimed(folder):
+        remove_drafts(folder)
+        remove_drafts(folder / "plans")
         rows = {row["run"]: row for row in (store.load_results(file) if file.exists() else ())}
         for row in rows.values():
             if row["run"] not in trials:

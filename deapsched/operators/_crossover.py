@@ -4,10 +4,11 @@ Like DEAP's, each changes both parents in place, returns them, and draws from `r
 keyword argument fixes the choice. The permutation crossovers take any distinct hashable genes.
 """
 
-import random
 from collections.abc import Iterable, MutableSequence, Sequence
 from itertools import compress
 from typing import Any, TypeVar
+
+from deapsched._model.randomness import random
 
 Genes = TypeVar("Genes", bound=MutableSequence[Any])
 

@@ -1,7 +1,8 @@
 """Initial genes."""
 
 import math
-import random
+
+from deapsched._model.randomness import random
 
 
 def initSparse(size: int, up: int, share: float) -> list[int]:

@@ -4,10 +4,10 @@ Like DEAP's, each changes the individual in place, returns it in a tuple, and dr
 unless its keyword argument fixes the choice. A sequence that is too short stays as it is.
 """
 
-import random
 from collections.abc import Sequence
 from typing import Any
 
+from deapsched._model.randomness import random
 from deapsched.operators._crossover import Genes
 
 
@@ -84,3 +84,10 @@ def mutUniform(
 def two_positions(size: int) -> tuple[int, int]:
     first, second = random.randrange(size), random.randrange(size - 1)
     return first, second + (second >= first)
+
+
+def mutInversion(individual: Any) -> tuple[Any]:
+    """DEAP's, draw for draw, but from the package's own source of chance."""
+    start, stop = sorted(random.randrange(len(individual)) for _ in range(2))
+    individual[start:stop] = individual[start:stop][::-1]
+    return (individual,)

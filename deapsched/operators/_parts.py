@@ -1,9 +1,9 @@
 """Combinators that apply sequence operators to the parts of a list-of-lists chromosome."""
 
-import random
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
+from deapsched._model.randomness import random
 from deapsched.operators._crossover import Genes
 
 Operator = Callable[..., tuple[Any, ...]]

@@ -3,11 +3,11 @@
 A crossover puts a job only on a machine where a parent had it, so eligibility is kept.
 """
 
-import random
 from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import Any
 
+from deapsched._model.randomness import random
 from deapsched.operators._crossover import Genes, two_cuts
 
 

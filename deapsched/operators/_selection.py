@@ -1,10 +1,12 @@
 """Selection for minimised fitnesses. Like DEAP's, these return references, not copies."""
 
-import random
 from collections.abc import Callable, Sequence
+from operator import attrgetter
 from typing import Any
 
 from deap import tools
+
+from deapsched._model.randomness import random
 
 
 def selRouletteMin(individuals: Sequence[Any], k: int) -> list[Any]:
@@ -32,3 +34,15 @@ def selElitist(
     """The best `elites` individuals, followed by the choices of `select` up to `k` in all."""
     best: list[Any] = tools.selBest(individuals, min(elites, k))
     return best + select(individuals, k - len(best))
+
+
+# DEAP's functions of these names, draw for draw, but from the package's own source of chance.
+def selRandom(individuals: Sequence[Any], k: int) -> list[Any]:
+    return [random.choice(individuals) for _ in range(k)]
+
+
+def selTournament(
+    individuals: Sequence[Any], k: int, tournsize: int, fit_attr: str = "fitness"
+) -> list[Any]:
+    fitness = attrgetter(fit_attr)
+    return [max(selRandom(individuals, tournsize), key=fitness) for _ in range(k)]

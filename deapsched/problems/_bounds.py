@@ -5,8 +5,10 @@ import math
 import numpy as np
 
 from deapsched._errors import number
-from deapsched._model.objectives import OBJECTIVES, TOLERANCE, Outcome
+from deapsched._model.measures import value_error
+from deapsched._model.objectives import OBJECTIVES, Outcome
 from deapsched._model.shop import Shop, table_or
+from deapsched._model.times import after
 from deapsched._model.values import Floats
 
 _DENOMINATORS = (1, 2, 4, 5, 10, 20, 100)
@@ -36,12 +38,14 @@ def objective_grain(shop: Shop, objective: str) -> float:
     return 1 / denominator if denominator else 0.0
 
 
-def rounded_up(bound: float, step: float) -> float:
+def rounded_up(bound: float, shop: Shop, objective: str) -> float:
+    """The next value that the objective can take, allowing for rounding error in the bound."""
+    step = objective_grain(shop, objective)
     if not step or not math.isfinite(bound):
-        return bound
+        return float(bound)
     denominator = round(1 / step)
-    steps = bound * denominator
-    return math.ceil(steps - 1e-6 - 1e-12 * abs(steps)) / denominator
+    least = bound - value_error(shop, objective, bound) - 1e-6 * step
+    return math.ceil(least * denominator) / denominator
 
 
 def _denominator(*tables: Floats | None) -> int:
@@ -77,7 +81,7 @@ def dated_bound(
     if objective == "tardy_jobs":
         on_time = 0
         for date in np.sort(due):
-            on_time += ends[on_time] <= date + TOLERANCE
+            on_time += not after(ends[on_time], date)
         return max(alone, float(np.sort(weight)[: count - on_time].sum()))
     # Matching ends to dates in order is the best case for these convex objectives.
     return max(alone, worth(ends, np.sort(due), np.full(count, weight.min())))
@@ -88,11 +92,11 @@ def horizon_obstacle(shop: Shop, earliest: Floats, makespan: float) -> str | Non
     if shop.horizon is None:
         return None
     job, horizon = int(earliest.argmax()), number(shop.horizon)
-    if earliest[job] > shop.horizon + TOLERANCE:
+    if after(earliest[job], shop.horizon):
         return (
             f"{shop.jobs[job]} cannot end before {number(earliest[job])} even on its own, "
             f"and the horizon is {horizon}"
         )
-    if makespan > shop.horizon + TOLERANCE:
+    if after(makespan, shop.horizon):
         return f"the jobs together need at least {number(makespan)}, and the horizon is {horizon}"
     return None

@@ -5,18 +5,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from deapsched._errors import number
-from deapsched._model.objectives import TOLERANCE
 from deapsched._model.plan import Task
 from deapsched._model.shop import Shop
+from deapsched._model.times import after
 
 Findings = Iterator[str]
 # A stretch of time, and the words for what fills it.
 Span = tuple[float, float, str]
-
-
-def after(later: float, earlier: float) -> bool:
-    """Whether `later` exceeds `earlier` by more than rounding error."""
-    return later - earlier > max(TOLERANCE, 1e-14 * abs(later))
 
 
 def lasts(start: float, end: float, duration: float) -> bool:

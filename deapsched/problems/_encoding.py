@@ -1,6 +1,5 @@
 """The base of all encodings: what turns a family's kernels into toolbox components."""
 
-import random
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
@@ -14,6 +13,7 @@ from deapsched._kernels.scoring import Goal, Timetable
 from deapsched._model.individual import Individual, copy_of
 from deapsched._model.measures import value_of
 from deapsched._model.plan import Plan, Task
+from deapsched._model.randomness import is_foreign, random, seeded
 from deapsched._model.shop import Shop
 from deapsched._model.values import Names
 from deapsched.algorithms._run import Run, require_whole
@@ -83,24 +83,24 @@ class Encoding(ABC):
     def pace(self) -> Pace:
         return Pace(walk=200 * self.job_count, leg=500)
 
-    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes]:
+    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes] | tuple[Genes, Genes, int]:
         """Spend the leg's evaluations; return the last genes and the best ones.
+
+        A search that may spend another number of evaluations returns that number too.
 
         This fallback anneals in Python, over `mutate` and the compiled decoder.
         """
-        state = random.getstate()
-        random.seed(leg.seed)
         current = best = Individual(copy_of(list(individual)))
         cost = lowest = self.evaluate(current)[0]
-        for step in range(leg.evaluations):
-            coldness = leg.start + (leg.stop - leg.start) * step / leg.evaluations
-            (trial,) = self.mutate(copy_of(current))
-            worth = self.evaluate(trial)[0]
-            if worth - cost <= abs(lowest) * 0.02 * 0.01**coldness * random.expovariate(1):
-                current, cost = trial, worth
-                if worth < lowest:
-                    best, lowest = trial, worth
-        random.setstate(state)
+        with seeded(leg.seed, with_module=is_foreign(type(self))):
+            for step in range(leg.evaluations):
+                coldness = leg.start + (leg.stop - leg.start) * step / leg.evaluations
+                (trial,) = self.mutate(copy_of(current))
+                worth = self.evaluate(trial)[0]
+                if worth - cost <= abs(lowest) * 0.02 * 0.01**coldness * random.expovariate(1):
+                    current, cost = trial, worth
+                    if worth < lowest:
+                        best, lowest = trial, worth
         return current, best
 
     @cached_property
@@ -197,12 +197,12 @@ class Encoding(ABC):
     def anneal(self, step: tuple[Walk, Leg]) -> Walk:
         """Take a walk one leg further. Its arguments stay as they are."""
         walk, leg = step
-        last, found = self.search(walk.current, leg)
+        last, found, *spent = self.search(walk.current, leg)
         best = self.wrap(found)
         best.fitness.values = self.evaluate(best)
         if best.fitness.values[0] > leg.record:
             best = walk.best
-        return Walk(last, best, leg.evaluations)
+        return Walk(last, best, spent[0] if spent else leg.evaluations)
 
     def improve(self, individual: Any, evaluations: int | None = None) -> tuple[Any]:
         """Improve the individual in place by local search on the first objective.

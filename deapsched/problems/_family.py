@@ -79,7 +79,7 @@ class Search:
     shop: Shop
     objective: str
     run: Run
-    #: Makes a toolbox for the named encoding, or for the default one.
+    #: Makes a toolbox for the named encoding, or for the default one; `objective` may differ.
     toolbox: Callable[..., Toolbox]
     is_valid: Callable[[tuple[Task, ...]], bool]
     lower_bound: float = -math.inf

@@ -1,6 +1,5 @@
 """Individuals into arrays that kernels can trust, and plans into numbers."""
 
-import random
 from array import array
 from collections.abc import Iterable, Sequence
 from itertools import chain
@@ -12,6 +11,7 @@ from deapsched._errors import InputError, shown
 from deapsched._kernels.arrays import first_stray
 from deapsched._model.objectives import NEED_DUE_DATES
 from deapsched._model.plan import Task
+from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
 from deapsched._model.values import Floats, Ints, Names
 

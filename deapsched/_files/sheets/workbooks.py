@@ -127,7 +127,7 @@ def write(sheets: Sequence[Sheet], path: Path) -> None:
 
     _require_room(sheets, path)
     with disk.atomic_writer(path) as file:
-        book, taken = openpyxl.Workbook(write_only=True), set[str]()
+        book, taken = openpyxl.Workbook(write_only=True), {"history"}
         for sheet in sheets:
             _fill(book.create_sheet(_title(sheet.title, taken)), sheet)
         book.save(file)
@@ -145,7 +145,7 @@ def _require_room(sheets: Sequence[Sheet], path: Path) -> None:
 
 
 def _title(wish: str, taken: set[str]) -> str:
-    """Excel allows 31 characters, bars some of them, and ignores case."""
+    """Excel allows 31 characters, bars some of them, ignores case, and reserves History."""
     base = "".join(
         " " if c in "[]:*?/\\'" or not c.isprintable() or c > "\uffff" else c for c in wish
     )[:26].strip()

@@ -3,7 +3,6 @@
 import math
 import os
 import pickle
-import random
 import subprocess
 import sys
 import tempfile
@@ -14,15 +13,18 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from typing import IO
 
 from deapsched._model.measures import value_of
-from deapsched._model.objectives import TOLERANCE, meets
+from deapsched._model.objectives import meets
 from deapsched._model.plan import Plan
+from deapsched._model.randomness import random
+from deapsched._model.times import TOLERANCE
 from deapsched.algorithms import Run, eaMemetic
 from deapsched.problems._bounds import objective_grain, rounded_up
 from deapsched.problems._exact.messages import Answer, Request
 from deapsched.problems._family import Algorithm, Search
 
-# CBC is asked to stop this much early, and is ended this much late.
-_MARGIN, _GRACE = 0.2, 1.0
+# CBC is asked to stop this much early. It is ended this much late, or a tenth of its time if more.
+_MARGIN, _GRACE = 0.2, 2.0
+_LOST = "Any plan or bound that it had is lost; those shown are from before it began."
 _DEFAULT_SECONDS = 60.0
 _START_EVALUATIONS = 200_000
 
@@ -62,7 +64,7 @@ def _solve(search: Search, formulation: str, warm_start: bool) -> None:
         toolbox = search.toolbox()
         if tasks := toolbox.decode(toolbox.encode(Plan(tasks=answer.tasks))).tasks:
             search.offer(tasks)
-        # A decoder may simplify too much, as when it drops lots. Then the solver's times stand.
+        # A decoder may not be able to express the plan. Then the solver's times stand.
         own_value = value_of(search.shop, answer.tasks, search.objective)
         if own_value < search.value - 1e-6 * abs(own_value) - 1e-6 and search.is_valid(
             answer.tasks
@@ -72,7 +74,7 @@ def _solve(search: Search, formulation: str, warm_start: bool) -> None:
     if answer.finished and meets(search.value, answer.bound + noise):
         search.lower_bound = search.value
     else:
-        bound = min(search.value, rounded_up(answer.bound - noise, step))
+        bound = min(search.value, rounded_up(answer.bound - noise, search.shop, search.objective))
         search.lower_bound = max(search.lower_bound, bound)
     if search.value < math.inf:
         run.logbook.record(
@@ -115,10 +117,16 @@ def _ask(request: Request, cancelled: Callable[[], bool]) -> Answer:
         ) as process,
     ):
         try:
+            grace = _MARGIN + max(_GRACE, (request.deadline - time.time()) / 10)
             reply = background.submit(_exchange, process, request)
             while not wait([reply], timeout=0.05).done:
-                if cancelled() or time.time() > request.deadline + _MARGIN + _GRACE:
-                    return Answer()
+                if cancelled():
+                    return Answer(trouble=f"it was interrupted. {_LOST}")
+                if time.time() > request.deadline + grace:
+                    return Answer(
+                        trouble=f"it overran the time limit by {grace:.0f} s and was ended. "
+                        f"{_LOST} Allow more time, or use memetic."
+                    )
             return reply.result() or Answer(trouble=_last_words(log, process.wait()))
         finally:
             process.kill()

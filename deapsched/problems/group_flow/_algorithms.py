@@ -1,10 +1,10 @@
 """The published algorithms for group flow shops. docs/algorithms.md gives their sources."""
 
-import random
 from functools import partial
 from typing import Any, Literal
 
 from deapsched import operators as op
+from deapsched._model.randomness import random
 from deapsched.algorithms import eaSteadyState, particleSwarm
 from deapsched.algorithms._run import Toolbox
 from deapsched.problems._common_algorithms import MEMETIC, edd, one_shot

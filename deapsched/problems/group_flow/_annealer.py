@@ -34,9 +34,9 @@ class Annealer:
         construct(self.compact, new_line(self.compact), state, state.sequence.copy())
         return state
 
-    def __call__(self, origin: State, leg: Leg) -> tuple[State, State]:
+    def __call__(self, origin: State, leg: Leg) -> tuple[State, State, int]:
         last, best, spare = (State(origin.sequence.copy(), origin.crew.copy()) for _ in range(3))
-        rng = stream(leg.seed)
+        rng, spent = stream(leg.seed), leg.evaluations
         if self.accelerated:
             cooling = cooling_between(
                 leg.evaluations,
@@ -46,7 +46,7 @@ class Annealer:
                 leg.stop,
             )
             pool, turns = np.zeros((2, len(last.sequence)), np.int64)
-            iterate(
+            spent = iterate(
                 self.compact,
                 new_line(self.compact),
                 last,
@@ -55,6 +55,7 @@ class Annealer:
                 pool,
                 turns,
                 cooling,
+                int(min(leg.most_evaluations, 2**62)),
                 rng,
             )
         else:
@@ -75,4 +76,4 @@ class Annealer:
                 cooling,
                 rng,
             )
-        return last, best
+        return last, best, spent

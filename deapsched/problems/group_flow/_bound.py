@@ -55,7 +55,7 @@ class _Relaxation:
         ends = self.machine_ends(factor) + self.tail.min(axis=0)[:, None]
         by_machine = _bottleneck(ends) if self.shop.workers else ends.max()
         bound = max(by_machine, self.earliest.max(), self._pairs())
-        return _bounds.rounded_up(float(bound), _bounds.grain(self.shop))
+        return _bounds.rounded_up(float(bound), self.shop, "makespan")
 
     def _pairs(self) -> float:
         """Johnson's rule for two machines, with those in between as mere delays."""
@@ -114,7 +114,7 @@ def lower_bound(shop: Shop, objective: str) -> float:
         bound = _bounds.dated_bound(
             shop, objective, relaxed.earliest, relaxed.makespan(), ranked.max(axis=1)
         )
-    return _bounds.rounded_up(float(bound), _bounds.objective_grain(shop, objective))
+    return _bounds.rounded_up(float(bound), shop, objective)
 
 
 def obstacle(shop: Shop) -> str | None:

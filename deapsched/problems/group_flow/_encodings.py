@@ -1,6 +1,5 @@
 """The ways to write a group flow shop's plan as an individual. Everything counts from 0."""
 
-import random
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property, partial
@@ -12,6 +11,7 @@ import numpy as np
 from deapsched import operators as op
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.plan import Task
+from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
 from deapsched._model.values import Ints, Names
 from deapsched.algorithms._walk import Leg, Pace
@@ -94,9 +94,9 @@ class _GroupEncoding(Encoding):
     def simulate(self, individual: Any, timetable: Timetable) -> None:
         decode(self.tables, *self.state_of(individual), timetable)
 
-    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes]:
-        last, best = self.annealer(self.state_of(individual), leg)
-        return self.genes_from(last), self.genes_from(best)
+    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes, int]:
+        last, best, spent = self.annealer(self.state_of(individual), leg)
+        return self.genes_from(last), self.genes_from(best), spent
 
     def genes_of(self, tasks: Sequence[Task]) -> Genes:
         machine, worker = _genes.numbering(self.shop.machines), _genes.numbering(self.shop.workers)

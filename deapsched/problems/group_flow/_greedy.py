@@ -10,10 +10,12 @@ from deapsched._model.values import Ints
 from deapsched.problems.group_flow._line import (
     EVALUATIONS,
     LENGTH,
+    MOST_EVALUATIONS,
     Line,
     best_position,
     forget,
     insert,
+    is_spent,
     makespan,
     remove,
 )
@@ -100,7 +102,7 @@ def _descend(
 def _try_workers(
     tables: Tables, line: Line, crew: Ints, value: float, allowed: float, rng: Stream
 ) -> float:
-    if len(crew) < 2:
+    if len(crew) < 2 or is_spent(line):
         return value
     machine, other = below(rng, len(line.scale)), below(rng, len(crew))
     if machine == other or not swap_workers(tables, crew, machine, other):
@@ -122,6 +124,8 @@ def insert_groups(tables: Tables, line: Line, waiting: Ints) -> float:
         stop = run_around(tables.group, waiting, len(waiting), start)[1]
         block = waiting[start:stop]
         position, value = best_position(tables, line, block, 0, line.counts[LENGTH], True, math.inf)
+        if position < 0:  # The evaluations are spent.
+            return math.inf
         insert(line, position, block)
         start = stop
     return value
@@ -157,11 +161,15 @@ def iterate(
     pool: Ints,
     turns: Ints,
     cooling: Cooling,
+    most_evaluations: int,
     rng: Stream,
-) -> None:
-    """Ruin, rebuild and descend from `state`, accepting by the Metropolis rule."""
+) -> int:
+    """Ruin, rebuild and descend from `state`, accepting by the Metropolis rule.
+
+    Returns the evaluations spent. A rebuild may pass `cooling.moves`, but not `most_evaluations`.
+    """
     counts = line.counts
-    counts[LENGTH] = len(state.sequence)
+    counts[LENGTH], counts[MOST_EVALUATIONS] = len(state.sequence), most_evaluations
     value = lowest = math.inf
     while counts[EVALUATIONS] < cooling.moves:
         copy(state.sequence, line.jobs)
@@ -170,7 +178,11 @@ def iterate(
         if value == math.inf:
             value = lowest = makespan(tables, line)
         taken = _ruin(tables, line, crew, pool, rng)
+        if is_spent(line):
+            break
         worth = insert_groups(tables, line, pool[:taken]) if taken else makespan(tables, line)
+        if worth == math.inf:
+            break
         worth = _descend(tables, line, crew, pool, turns, worth, cooling.moves, rng)
         if worth <= value + allowance(
             rng, temperature(cooling, min(counts[EVALUATIONS], cooling.moves))
@@ -182,6 +194,7 @@ def iterate(
             lowest = worth
             copy(line.jobs, best.sequence)
             copy(crew, best.crew)
+    return counts[EVALUATIONS]
 
 
 @long_kernel

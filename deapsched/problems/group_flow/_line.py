@@ -12,7 +12,7 @@ from deapsched._kernels.jit import helper, inline, unsigned
 from deapsched._model.values import Ints
 from deapsched.problems.group_flow._tables import Tables
 
-LENGTH, HEADS_KNOWN, TAILS_KNOWN, EVALUATIONS = range(4)
+LENGTH, HEADS_KNOWN, TAILS_KNOWN, EVALUATIONS, MOST_EVALUATIONS = range(5)
 
 
 class Line(NamedTuple):
@@ -32,8 +32,18 @@ def new_line(tables: Tables) -> Line:
     heads = np.zeros((jobs + 1, machines), kind)
     scale = np.ones(machines, kind)
     return Line(
-        np.zeros(jobs, np.int64), heads, heads.copy(), scale, scale.copy(), np.zeros(4, np.int64)
+        np.zeros(jobs, np.int64),
+        heads,
+        heads.copy(),
+        scale,
+        scale.copy(),
+        np.array([0, 0, 0, 0, 2**62]),
     )
+
+
+@inline
+def is_spent(line: Line) -> bool:
+    return line.counts[EVALUATIONS] >= line.counts[MOST_EVALUATIONS]
 
 
 @inline
@@ -152,6 +162,8 @@ def best_position(
         )
         if between_groups and inside:
             continue
+        if is_spent(line):
+            break
         line.counts[EVALUATIONS] += 1
         previous, head, tail = (
             jobs[position - 1] if position else -1,

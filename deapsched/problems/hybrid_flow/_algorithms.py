@@ -1,13 +1,15 @@
 """The published algorithms for hybrid flow shops. docs/algorithms.md gives their sources."""
 
-import random
 from typing import Any
 
 from deap import tools
 
 from deapsched import operators as op
 from deapsched._model.individual import Individual
+from deapsched._model.randomness import random
 from deapsched.algorithms import clonalSelection, eaElitist, particleSwarm, simulatedAnnealing
+from deapsched.operators._mutation import mutInversion
+from deapsched.operators._selection import selRandom, selTournament
 from deapsched.problems._common_algorithms import MEMETIC, edd
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import Amount, Count, PopulationSize, Probability
@@ -61,7 +63,7 @@ def ga_ruiz(
     toolbox = search.toolbox("order")
     toolbox.register("mate", op.cxSimilarBlock)
     toolbox.register("mutate", op.mutShift)
-    toolbox.register("select", tools.selTournament, tournsize=2)
+    toolbox.register("select", selTournament, tournsize=2)
     eaElitist(
         search.population(toolbox, population_size), toolbox, search.run, cxpb, mutpb, elites=elites
     )
@@ -72,9 +74,7 @@ def aie(
 ) -> None:
     toolbox = search.toolbox("order")
     population = search.population(toolbox, population_size)
-    clonalSelection(
-        population, toolbox, search.run, [tools.mutInversion, op.mutSwap], replaced=replaced
-    )
+    clonalSelection(population, toolbox, search.run, [mutInversion, op.mutSwap], replaced=replaced)
 
 
 def psos(
@@ -106,7 +106,7 @@ def gak(
 
     toolbox.register("mate", op.cxUniform, indpb=indpb)
     toolbox.register("mutate", immigrate)
-    toolbox.register("select", tools.selRandom)
+    toolbox.register("select", selRandom)
     population = search.population(toolbox, population_size)
     eaElitist(
         population, toolbox, search.run, 1, immigration, elites=round(elite_share * population_size)

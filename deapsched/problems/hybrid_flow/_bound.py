@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from deapsched._model.shop import Shop
+from deapsched._model.times import slack
 from deapsched._model.values import Floats
 from deapsched.problems import _bounds
 from deapsched.problems._loads import weighted_load
@@ -34,7 +35,7 @@ class Relaxation:
         time, start = self.tables.processing[:, machine], arrival
         for down, up in self.tables.downtime[machine]:
             start = np.where(
-                (down + 1e-9 < start + time) & (time > 0), np.maximum(start, up), start
+                (down + slack(down) < start + time) & (time > 0), np.maximum(start, up), start
             )
         return start + time
 
@@ -49,7 +50,7 @@ class Relaxation:
             bound = max(bound, ((edges + work.min(axis=1).sum()) / used).min())
         for _ in range(4 if self.tables.has_downtime else 0):
             bound = max(bound, *(self._around_downtime(s, bound) for s in range(len(self.stages))))
-        return _bounds.rounded_up(float(bound), _bounds.grain(self.shop))
+        return _bounds.rounded_up(float(bound), self.shop, "makespan")
 
     def _around_downtime(self, stage: int, known: float) -> float:
         """No plan ends before `known`, so the downtime up to then is lost to every plan."""
@@ -78,7 +79,7 @@ def lower_bound(shop: Shop, objective: str) -> float:
         bound = _bounds.dated_bound(
             shop, objective, relaxed.earliest, relaxed.makespan(), np.max(ranked, axis=0)
         )
-    return _bounds.rounded_up(float(bound), _bounds.objective_grain(shop, objective))
+    return _bounds.rounded_up(float(bound), shop, objective)
 
 
 def obstacle(shop: Shop) -> str | None:

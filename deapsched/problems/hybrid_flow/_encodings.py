@@ -1,6 +1,5 @@
 """The encodings of the thesis and its rivals, all decoded by SJA, PFC and SR. Jobs count from 0."""
 
-import random
 from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property, partial
@@ -12,6 +11,7 @@ from deapsched import operators as op
 from deapsched._kernels import scoring
 from deapsched._kernels.scoring import BREACH, Timetable
 from deapsched._model.plan import Task
+from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
 from deapsched._model.values import Ints, Names
 from deapsched.problems import _genes

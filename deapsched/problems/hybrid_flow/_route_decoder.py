@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from deapsched._kernels.arrays import copy, fill
 from deapsched._kernels.jit import flag, helper, inline, kernel, signed, unsigned
-from deapsched._kernels.scoring import SLACK, Timetable
+from deapsched._kernels.scoring import Timetable, slack
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.hybrid_flow._batches import (
     Floor,
@@ -130,7 +130,7 @@ def _by_stage(
         if calibrating:
             key = -1.0
             for job in floor.queue:
-                key = max(floor.arrival[job], key + 1e-11 * (abs(key) + 1))
+                key = max(floor.arrival[job], key + 1e-11 + 1e-15 * abs(key))
                 patience[job] = key - floor.arrival[job] if step else 0.0
         for k in range(jobs):
             job = floor.queue[k]
@@ -161,7 +161,7 @@ def _keep_limits(tables: Tables, floor: Floor, mirrored: bool, rounds: int, cuto
                 needed = (
                     floor.batches[floor.batch_of[stage + onward, job]].start - limit - batch.time
                 )
-                if needed - batch.start > SLACK + 1e-15 * needed:
+                if needed - batch.start > slack(needed + limit + batch.time):
                     batch.start, earliest_change = needed, step
         if earliest_change == stages:
             return True
@@ -199,7 +199,7 @@ def _by_job(tables: Tables, floor: Floor, routes: Routes) -> None:
                 tables, floor, routes, stage, job, arrival, least_end[stage], False
             )
             machines[stage], starts[stage], mates[stage] = machine, start, mate
-            if stage and start - arrival - tables.max_wait[stage - 1] > SLACK + 2e-15 * start:
+            if stage and start - arrival - tables.max_wait[stage - 1] > slack(start):
                 stage -= 1
                 least_end[stage] = start - tables.max_wait[stage]
             else:

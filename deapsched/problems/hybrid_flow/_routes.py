@@ -1,6 +1,5 @@
 """The encoding that `memetic` searches."""
 
-import random
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -12,6 +11,7 @@ from deapsched._kernels import scoring
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.plan import Task
+from deapsched._model.randomness import random
 from deapsched.algorithms._walk import Leg, Pace
 from deapsched.problems import _genes
 from deapsched.problems._bounds import grain

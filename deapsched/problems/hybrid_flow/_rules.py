@@ -11,7 +11,8 @@ from deapsched._model import doubts
 from deapsched._model.fields import DATE_FIELDS
 from deapsched._model.plan import Task
 from deapsched._model.shop import Shop
-from deapsched.problems._checks import Findings, Inspection, after, clashes, setup_span
+from deapsched._model.times import after
+from deapsched.problems._checks import Findings, Inspection, clashes, setup_span
 
 
 class HybridFlowShop(Shop):

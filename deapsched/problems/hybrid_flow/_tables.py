@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deapsched._kernels.jit import inline
+from deapsched._kernels.scoring import slack
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.hybrid_flow._rules import machines_by_stage
@@ -91,7 +92,7 @@ def clear_start(tables: Tables, machine: int, start: float, time: float) -> floa
     """The first start from `start` on at which a run of `time` meets no downtime."""
     if tables.has_downtime:
         k = 0
-        while tables.downtime[machine, k, 0] + 1e-9 < start + time:
+        while tables.downtime[machine, k, 0] < start + time - slack(start + time):
             if time > 0:
                 start = max(start, tables.downtime[machine, k, 1])
             k += 1

@@ -4,7 +4,7 @@ import math
 
 from deapsched._kernels.arrays import copy, fill
 from deapsched._kernels.jit import helper, kernel
-from deapsched._kernels.scoring import BREACH, SLACK, Timetable
+from deapsched._kernels.scoring import BREACH, Timetable, slack
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.hybrid_flow._batches import (
     Floor,
@@ -74,7 +74,7 @@ def _penalty(tables: Tables, floor: Floor) -> float:
         for job in range(jobs if limit < math.inf else 0):
             start = floor.batches[floor.batch_of[stage + 1, job]].start
             over = start - end_of(floor, stage, job) - limit
-            if over > SLACK + 4e-16 * start:
+            if over > slack(start):
                 excess += max(1e-9, over / limit if limit > 0 else over)
     return (1 + excess) ** 5
 
@@ -101,7 +101,7 @@ def _start_late(tables: Tables, floor: Floor, last_starts: Floats, delay: float)
             if batch.size and batch.time > 0:
                 end = min(end, floor.free[batch.machine])
                 for u in range(tables.downtime.shape[1] - 2, -1, -1):
-                    if end - batch.time + 1e-9 < tables.downtime[batch.machine, u, 1]:
+                    if end - batch.time + slack(end) < tables.downtime[batch.machine, u, 1]:
                         end = min(end, tables.downtime[batch.machine, u, 0])
                 floor.free[batch.machine] = end - batch.time
             batch.start = max(0.0, end - batch.time)

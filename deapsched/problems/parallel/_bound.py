@@ -48,7 +48,7 @@ class Relaxation:
             bound = max(bound, best_partition(tables, math.inf, summed=False))
         else:
             bound = max(bound, changeover_bound(tables))
-        return _bounds.rounded_up(float(bound), _bounds.grain(shop))
+        return _bounds.rounded_up(float(bound), shop, "makespan")
 
     def setups(self, alone: Floats) -> float:
         """The least sum of `alone` and setups, given that only one job per machine is first."""
@@ -75,7 +75,7 @@ def lower_bound(shop: Shop, objective: str) -> float:
     else:
         ranked = np.cumsum(np.sort(relaxed.work.min(axis=1))) / len(shop.machines)
         bound = _bounds.dated_bound(shop, objective, relaxed.earliest, relaxed.makespan(), ranked)
-    return _bounds.rounded_up(float(bound), _bounds.objective_grain(shop, objective))
+    return _bounds.rounded_up(float(bound), shop, objective)
 
 
 def obstacle(shop: Shop) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from deapsched._kernels.arrays import fill
 from deapsched._kernels.jit import inline, kernel
-from deapsched._kernels.scoring import SETUPS, SLACK, Timetable
+from deapsched._kernels.scoring import SETUPS, Timetable, slack
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.parallel._tables import Tables
 
@@ -116,7 +116,7 @@ def decode_order(
                 cost = setup_end - setup_start + run if rule == LEAST_WORK else end
                 if cost < lowest:
                     chosen, lowest = machine, cost
-                if rule == FIRST_FIT and end <= horizon + SLACK:
+                if rule == FIRST_FIT and end <= horizon + slack(horizon):
                     break
         _book(tables, floor, timetable, step, job, chosen, wanted)
 

@@ -1,6 +1,5 @@
 """The ways to write a parallel shop's plan as an individual. Jobs count from 0."""
 
-import random
 from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
@@ -11,6 +10,7 @@ from deapsched import operators
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.plan import Task
+from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
 from deapsched._model.values import Ints, Names
 from deapsched.algorithms._walk import Leg, Pace

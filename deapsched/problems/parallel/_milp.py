@@ -11,6 +11,7 @@ from itertools import combinations
 from typing import NamedTuple
 
 from deapsched._model.plan import Task
+from deapsched._model.times import slack
 from deapsched.problems._exact.formulation import Expression, Formulation, chosen, solved, total
 from deapsched.problems.parallel._bound import Relaxation
 from deapsched.problems.parallel._tables import tables_of
@@ -82,7 +83,7 @@ class ParallelModel(Formulation):
                         }
                     for worker, setup in crew.items():
                         end = max(ready + setup, self.release[job]) + runs[job]
-                        if job != previous and end <= self.latest + 1e-9:
+                        if job != previous and end <= self.latest + slack(self.latest):
                             names = (
                                 "first" if previous == _FIRST else previous,
                                 job,

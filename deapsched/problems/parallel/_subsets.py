@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from deapsched._kernels.jit import kernel
-from deapsched._model.objectives import TOLERANCE
+from deapsched._model.times import slack
 from deapsched._model.values import Floats
 from deapsched.problems.parallel._tables import Tables, job_times
 
@@ -19,7 +19,7 @@ def best_partition(tables: Tables, horizon: float, *, summed: bool) -> float:
     """The least longest (or summed) machine time if the quickest worker were always free."""
     jobs = len(tables.processing)
     space = np.empty((jobs + 2, 2**jobs))
-    return _partition(job_times(tables), horizon + TOLERANCE, summed, space)
+    return _partition(job_times(tables), horizon + slack(horizon), summed, space)
 
 
 @kernel

@@ -43,7 +43,7 @@ def lower_bound(shop: Shop, objective: str) -> float:
         return relaxed.makespan()
     if objective == "total_machine_time":
         return relaxed.total(shop.processing)
-    return _bounds.rounded_up(relaxed.total(np.zeros(1)), _bounds.objective_grain(shop, objective))
+    return _bounds.rounded_up(relaxed.total(np.zeros(1)), shop, objective)
 
 
 def obstacle(shop: Shop) -> str | None:

@@ -1,6 +1,5 @@
 """How a splitting shop's plan is written as an individual. Jobs count from 0."""
 
-import random
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import chain
@@ -13,6 +12,7 @@ from deapsched._kernels import scoring
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.plan import Task
+from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
 from deapsched._model.values import Floats, Names
 from deapsched.algorithms._walk import Leg, Pace
@@ -40,7 +40,7 @@ class LotEncoding(Encoding):
         return latest_end(self.tables)
 
     def task_count(self) -> int:
-        return self.job_count + self.forest.operators
+        return len(self.forest.links)
 
     def random_genes(self) -> Genes:
         queues = _genes.random_queues(self.eligible, self.machine_count)
@@ -119,12 +119,14 @@ class LotEncoding(Encoding):
         pressure, hot = max(0.4, 12 / self.job_count) / self.forest.operators, 0.3 * unit
         if goal.code == scoring.MAKESPAN:
             hot = 0.16 * pressure * unit
-        cooling = cooling_between(leg.evaluations, hot, hot / 6, leg.start, leg.stop)
+        # Few lots leave few ways round a dear changeover, so small shops start hotter.
+        cold, hot = hot / 6, hot * max(1.0, 20 / self.job_count)
+        cooling = cooling_between(leg.evaluations, hot, cold, leg.start, leg.stop)
         anneal(
             tables,
             goal,
             new_forest(tables),
-            self.new_timetable(),
+            scoring.new_timetable(self.shop, 0),
             last,
             best,
             trial,

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 
 from deapsched._errors import InputError, listing, number
 from deapsched._model import doubts
-from deapsched._model.objectives import TOLERANCE
 from deapsched._model.plan import Task
 from deapsched._model.shop import Shop
+from deapsched._model.times import TOLERANCE
 from deapsched.problems._checks import Findings, Inspection, Span, clashes, setup_span
 
 

@@ -1,0 +1,92 @@
+"""The cache of compiled kernels is never stale, and never in the way."""
+
+import importlib
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import numba
+import pytest
+
+from deapsched._kernels import cache
+
+KERNEL = """
+import settings
+from deapsched._kernels.jit import kernel
+
+@kernel
+def scaled(x):
+    return settings.twice(x) * settings.FACTOR
+"""
+SETTINGS = """
+from deapsched._kernels.jit import helper
+FACTOR = {}
+
+@helper
+def twice(x):
+    return {} * x
+"""
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Import a kernel anew, as another process would; give its result and whether it was loaded."""
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    monkeypatch.setattr(cache, "folders", lambda: [tmp_path / "first", tmp_path / "second"])
+    monkeypatch.setattr(cache.KernelCache, "trouble", None)
+    (tmp_path / "kernels.py").write_text(KERNEL)
+
+    def fresh(factor=3, times=2):
+        (tmp_path / "settings.py").write_text(SETTINGS.format(factor, times))
+        importlib.invalidate_caches()
+        sys.modules.pop("kernels", None), sys.modules.pop("settings", None)
+        scaled = importlib.import_module("kernels").scaled
+        return scaled(1), bool(scaled._cache_hits)
+
+    return fresh
+
+
+def test_a_changed_constant_or_helper_in_another_file_is_noticed(run):
+    results = [run(), run(), run(factor=5), run(times=7), run()]
+    assert results == [(6, False), (6, True), (10, False), (21, False), (6, True)]
+
+
+def test_a_damaged_file_is_compiled_again(run, tmp_path):
+    run()
+    (file,) = (tmp_path / "first").iterdir()
+    file.write_bytes(file.read_bytes()[:500])
+    assert [run(), run()] == [(6, False), (6, True)]
+
+
+def test_folders_that_cannot_be_written_are_passed_over(run, tmp_path):
+    (tmp_path / "first").touch()
+    assert [run(), run(), run(factor=4)] == [(6, False), (6, True), (8, False)]
+    (tmp_path / "second").rename(tmp_path / "gone"), (tmp_path / "second").touch()
+    assert [run(), run()] == [(6, False)] * 2 and "second" in cache.KernelCache.trouble
+
+
+def test_each_processor_has_its_own_files(run, monkeypatch):
+    run()
+    codegen = type(numba.core.registry.cpu_target.target_context.codegen())
+    monkeypatch.setattr(codegen, "magic_tuple", lambda _: ("x86_64", "another", "+sse2"))
+    assert run() == (6, False)
+
+
+def test_many_writers_leave_one_whole_file(tmp_path):
+    contents = [bytes([writer]) * 200_000 for writer in range(16)]
+    with ThreadPoolExecutor(8) as threads:
+        list(threads.map(cache._write, [tmp_path / "a.kernel"] * 16, contents))
+    assert [file.read_bytes() in contents for file in tmp_path.iterdir()] == [True]
+
+
+def test_after_warming_up_nothing_is_compiled(cli):
+    from deapsched._kernels import clock
+    from tests.support import ROOT
+
+    status, output, _ = cli("warm-up")
+    assert status == 0 and "splitting" in output
+    compilations = []
+    for path in ROOT.glob("problems/*/*.json"):
+        with clock.on_first_compile(lambda path=path: compilations.append(path.name)):
+            assert cli("solve", path, "--evaluations=2000")[0] == 0
+    assert compilations == []
