@@ -3,11 +3,9 @@
 It relays between SCOOP and the Pool that started it, and ends when that connection closes.
 """
 
-import os
 import pickle
 import sys
 import threading
-import traceback
 from collections import Counter
 from functools import partial
 from multiprocessing.connection import Connection
@@ -59,16 +57,6 @@ def relay(owner: Connection, broker: Broker) -> None:
             owner.send((None, workers))
 
 
-def _then_exit(work: Any) -> None:
-    try:
-        work()
-    except (EOFError, ConnectionError):
-        os._exit(0)
-    except BaseException:
-        traceback.print_exc()
-    os._exit(1)
-
-
 def main() -> None:
     owner = Connection(int(sys.argv[1]))
     address, warm_up = owner.recv()
@@ -77,11 +65,11 @@ def main() -> None:
         warm_up
     )
     settings = {"address": address, "ports": broker.getPorts(), "key": broker.key}
-    threading.Thread(target=_then_exit, args=[broker.run], daemon=True).start()
+    threading.Thread(target=node.then_exit, args=[broker.run], daemon=True).start()
     owner.send(settings)
     node.configure(settings, origin=True)
-    node.run(settings, partial(_then_exit, partial(relay, owner, broker)))
+    node.run(settings, partial(node.then_exit, partial(relay, owner, broker)))
 
 
 if __name__ == "__main__":
-    _then_exit(main)
+    node.then_exit(main)

@@ -6,9 +6,11 @@ through the broker, and only holders of the pool's key can connect to that.
 """
 
 import logging
+import os
 import socket
+import traceback
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NoReturn
 
 import zmq
 
@@ -56,4 +58,16 @@ def run(settings: dict[str, Any], root: Callable[[], None] | None) -> None:
     communicator.createZMQSocket = keyed_socket
     communicator._sendReply = reply_through_broker
     communicator._reportFutures = communicator.addPeer = lambda *_: None
+    # SCOOP calls this however a worker ends, and it would stop the broker and all the others.
+    communicator.shutdown = lambda _: None
     futures._startup(root)
+
+
+def then_exit(work: Callable[[], object]) -> NoReturn:
+    """End the process when `work` ends, without waiting for other threads or unsent messages."""
+    try:
+        work()
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        os._exit(1)

@@ -18,6 +18,24 @@ def descendants(root):
     return found - {root}
 
 
+def pool_processes(*roles):
+    """This process's descendants that are a "worker", a "supervisor" or a "dispatcher"."""
+    found = []
+    for pid in descendants(os.getpid()):
+        with suppress(OSError):
+            command = Path(f"/proc/{pid}/cmdline").read_text()
+            if any(f"_cluster{mark}{role}" in command for role in roles for mark in "./"):
+                found.append(pid)
+    return found
+
+
+def send(number, pids):
+    assert pids
+    for pid in pids:
+        with suppress(ProcessLookupError):
+            os.kill(pid, number)
+
+
 def is_running(pid):
     try:
         return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] != "Z"
@@ -48,11 +66,38 @@ def eventually(condition, seconds=120):
         time.sleep(0.02)
 
 
+def is_first(marker):
+    try:
+        marker.touch(exist_ok=False)
+    except FileExistsError:
+        return False
+    return True
+
+
 def die_once(marker):
-    if not marker.exists():
-        marker.touch()
-        die(marker)
+    return signal_once(signal.SIGKILL, marker)
+
+
+def signal_once(number, marker):
+    if is_first(marker):
+        signal.raise_signal(number)
     return marker.name
+
+
+def exit_once(marker):
+    if is_first(marker):
+        os._exit(1)
+    return marker.name
+
+
+def raise_once(marker):
+    if is_first(marker):
+        raise OSError("no licence")
+
+
+def raise_if_exists(marker):
+    if marker.exists():
+        raise OSError("no licence")
 
 
 def die(_):
