@@ -12,12 +12,10 @@ from deapsched._cluster import node  # noqa: F401  (It must prepare for the impo
 from scoop.broker import brokerzmq
 
 _PROBE_SECONDS = 0.25
-# A host that has gone silent for this long counts as dead. ZeroMQ answers even while Python works.
-_SILENCE_MS = 30_000
 
 
 class Broker(brokerzmq.Broker):
-    def __init__(self, address: str) -> None:
+    def __init__(self, address: str, silence_seconds: float) -> None:
         public, secret = zmq.curve_keypair()
         #: Whoever knows this can join the pool, so it travels only over pipes and ssh.
         self.key = public.decode()
@@ -28,9 +26,10 @@ class Broker(brokerzmq.Broker):
         context.sockopts.update(
             {zmq.CURVE_SERVER: 1, zmq.CURVE_SECRETKEY: secret, zmq.BACKLOG: 4096}
         )
-        context.sockopts.update(
-            {zmq.HEARTBEAT_IVL: _SILENCE_MS // 6, zmq.HEARTBEAT_TIMEOUT: _SILENCE_MS}
-        )
+        silence = round(1000 * silence_seconds)
+        context.sockopts.update({zmq.HEARTBEAT_IVL: silence // 6, zmq.HEARTBEAT_TIMEOUT: silence})
+        # No heartbeat is sent while a large message is stuck, so TCP has to give up as well.
+        context.sockopts[zmq.TCP_MAXRT] = silence
         context.set(zmq.MAX_SOCKETS, 4096)
         original, zmq.Context = zmq.Context, lambda _: context  # type: ignore[misc,assignment]
         try:

@@ -59,8 +59,8 @@ def relay(owner: Connection, broker: Broker) -> None:
 
 def main() -> None:
     owner = Connection(int(sys.argv[1]))
-    address, warm_up = owner.recv()
-    broker = Broker(address)
+    address, silence_seconds, warm_up = owner.recv()
+    broker = Broker(address, silence_seconds)
     broker.shared_variables[pickle.dumps(b"pool")][pickle.dumps(tasks.WARM_UP)] = pickle.dumps(
         warm_up
     )

@@ -8,6 +8,7 @@ through the broker, and only holders of the pool's key can connect to that.
 import logging
 import os
 import socket
+import threading
 import traceback
 from collections.abc import Callable
 from typing import Any, NoReturn
@@ -20,6 +21,8 @@ socket.gethostbyname_ex = lambda name, /: ("localhost", [], [])
 
 import scoop  # noqa: E402
 from scoop.broker.structs import BrokerInfo  # noqa: E402
+
+_KEEPALIVE_SECONDS = 10
 
 
 def configure(settings: dict[str, Any], *, origin: bool) -> None:
@@ -43,6 +46,8 @@ def run(settings: dict[str, Any], root: Callable[[], None] | None) -> None:
         made = plain_socket(self, kind)
         made.curve_publickey, made.curve_secretkey = zmq.curve_keypair()
         made.curve_serverkey = settings["key"].encode()
+        if kind != zmq.ROUTER:
+            _exit_on_disconnect(made)
         return made
 
     def bind_nowhere(self: Any, address: str) -> None:
@@ -61,6 +66,20 @@ def run(settings: dict[str, Any], root: Callable[[], None] | None) -> None:
     # SCOOP calls this however a worker ends, and it would stop the broker and all the others.
     communicator.shutdown = lambda _: None
     futures._startup(root)
+
+
+def _exit_on_disconnect(connection: Any) -> None:
+    """ZeroMQ would reconnect, but without the request for work and the functions it missed."""
+    # An idle worker sends nothing, and so would never learn that the broker gave up on it.
+    connection.tcp_keepalive = 1
+    connection.tcp_keepalive_idle = connection.tcp_keepalive_intvl = _KEEPALIVE_SECONDS
+    monitor = connection.get_monitor_socket(zmq.EVENT_DISCONNECTED)
+
+    def wait() -> None:
+        monitor.recv_multipart()
+        os.write(2, b"the connection to the pool's broker was lost\n")
+
+    threading.Thread(target=then_exit, args=[wait], daemon=True).start()
 
 
 def then_exit(work: Callable[[], object]) -> NoReturn:

@@ -23,6 +23,11 @@ from deapsched._cluster.tasks import WorkerError
 from deapsched._errors import InputError, shown
 
 _START_SECONDS = 300
+# A worker that is silent for this long counts as dead. ZeroMQ answers even while Python works.
+_SILENCE_SECONDS = 30.0
+# How long work waits when no worker is left, which gives replacements time to warm up.
+_RECOVERY_SECONDS = 120.0
+_POLL_SECONDS = 0.1
 
 
 class Pool:
@@ -109,7 +114,7 @@ class Pool:
             remote = [*placing.ssh(), host, shlex.join(supervisor)]
             self._supervisors[host] = self._launch(supervisor if placing.is_local(host) else remote)
         try:
-            self._line.send((address, pickle.dumps(warm_up)))
+            self._line.send((address, _SILENCE_SECONDS, pickle.dumps(warm_up)))
             settings = self._line.recv()
             for host, process in self._supervisors.items():
                 assert process.stdin is not None
@@ -148,7 +153,7 @@ class Pool:
     def _receive(self) -> tuple[int | None, Any]:
         """The next reply and its task's number, or no number after a short wait."""
         try:
-            number, content = self._inbox.get(timeout=0.1)
+            number, content = self._inbox.get(timeout=_POLL_SECONDS)
         except queue.Empty:
             if self._dispatcher.poll() is not None or all(
                 p.poll() is not None for p in self._supervisors.values()
@@ -169,6 +174,8 @@ class Pool:
             self._keys[function] = key
         waiting = enumerate(chunks)
         sent: dict[int | None, int] = {}
+        # Counted rather than read from a clock, which runs on while a job is suspended.
+        polls_without_workers = 0
         while True:
             for position, chunk in islice(waiting, 4 * self.size - len(sent)):
                 sent[number := next(self._numbers)] = position
@@ -178,6 +185,12 @@ class Pool:
             answered, reply = self._receive()
             if answered in sent:
                 yield sent.pop(answered), reply
+            polls_without_workers = 0 if self._alive else polls_without_workers + 1
+            if polls_without_workers * _POLL_SECONDS > _RECOVERY_SECONDS:
+                raise WorkerError(
+                    f"no worker on {', '.join(self._supervisors)} has answered for "
+                    f"{_RECOVERY_SECONDS:g} s. They may be suspended or cut off from the network."
+                )
 
     def _send(self, number: int | None, key: str, content: bytes) -> None:
         try:

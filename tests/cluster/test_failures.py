@@ -7,6 +7,7 @@ from functools import partial
 import pytest
 
 from deapsched import Pool, WorkerError
+from deapsched._cluster import pool as pooling
 from tests.support import processes as proc
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
@@ -37,3 +38,48 @@ def test_replacements_that_cannot_start_fail_the_pool_with_their_reason(tmp_path
         pytest.raises(WorkerError, match="OSError: no licence"),
     ):
         pool.map(proc.die_once, [tmp_path / "a"])
+
+
+@pytest.fixture
+def short_silence(monkeypatch):
+    monkeypatch.setattr(pooling, "_SILENCE_SECONDS", 1.0)
+
+
+def test_a_silent_worker_fails_the_pool_until_it_resumes(short_silence, monkeypatch):
+    with Pool(1) as pool:
+        workers = proc.pool_processes("worker")
+        proc.send(signal.SIGSTOP, workers)
+        with monkeypatch.context() as patch:
+            patch.setattr(pooling, "_RECOVERY_SECONDS", 0.3)
+            with pytest.raises(WorkerError, match="no worker on localhost has answered"):
+                pool.map(abs, [-1])
+        proc.send(signal.SIGCONT, workers)
+        assert pool.map(str, [1, 2]) == ["1", "2"]
+
+
+def test_a_worker_that_was_silent_while_idle_gets_work_again(short_silence):
+    with Pool(1) as pool:
+        workers = proc.pool_processes("worker")
+        proc.send(signal.SIGSTOP, workers)
+        proc.eventually(lambda: not pool._inbox.empty())  # The broker has given up on it.
+        proc.send(signal.SIGCONT, workers)
+        assert pool.map(abs, [-1, -2]) == [1, 2]
+
+
+def test_the_task_of_a_stopped_worker_goes_to_another(short_silence, tmp_path):
+    with Pool(2) as pool:
+        assert pool.map(proc.signal_once, [signal.SIGSTOP], [tmp_path / "a"]) == ["a"]
+        (stopped,) = filter(proc.is_stopped, proc.pool_processes("worker"))
+        proc.send(signal.SIGCONT, [stopped])
+        assert pool.map(abs, range(-9, 0)) == list(range(9, 0, -1))
+
+
+def test_a_stopped_worker_is_noticed_behind_a_large_message(monkeypatch):
+    monkeypatch.setattr(pooling, "_SILENCE_SECONDS", 3.0)  # The message must beat the heartbeat.
+    monkeypatch.setattr(pooling, "_RECOVERY_SECONDS", 0.1)
+    with Pool(1) as pool:
+        workers = proc.pool_processes("worker")
+        proc.send(signal.SIGSTOP, workers)
+        with pytest.raises(WorkerError, match="no worker"):
+            pool.map(len, [bytes(8_000_000)])
+    assert not any(map(proc.is_running, workers))
