@@ -28,7 +28,7 @@ def relay(owner: Connection, broker: Broker) -> None:
         poller.register(source, zmq.POLLIN)
     pending: dict[Any, tuple[int, Any]] = {}
     losses: Counter[Any] = Counter()
-    workers = 0
+    workers: set[bytes] = set()
     while True:
         poller.poll(50)
         while owner.poll():
@@ -52,9 +52,9 @@ def relay(owner: Connection, broker: Broker) -> None:
             owner.send((number, future.resultValue))
             del pending[future.id]
             future._delete()
-        if workers != len(broker.workers):
-            workers = len(broker.workers)
-            owner.send((None, workers))
+        if workers != broker.workers:
+            workers = broker.workers.copy()
+            owner.send((None, Counter(map(node.host_of, workers))))
 
 
 def main() -> None:

@@ -1,10 +1,7 @@
-"""Which hosts run how many workers, and how they are reached."""
+"""Which hosts run how many workers."""
 
 import os
 import re
-import shlex
-import socket
-import subprocess
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -13,7 +10,6 @@ from deapsched._errors import InputError, located, shown
 from deapsched._files.text import read_text
 
 Hosts = Sequence[str] | Mapping[str, int]
-LOOPBACK = "127.0.0.1"
 _ENTRY = re.compile(r"(\w[\w.@-]*)(?:(?::|\s+)([1-9]\d{0,3}))?", re.ASCII)
 
 
@@ -52,28 +48,3 @@ def _parsed(entry: object) -> tuple[str, int]:
     if not (match := _ENTRY.fullmatch(str(entry).strip())):
         raise InputError(f"{shown(entry)} is no host. Write NAME, or NAME:COUNT for its workers.")
     return match[1], int(match[2] or 0)
-
-
-def is_local(host: str) -> bool:
-    return host in ("localhost", LOOPBACK)
-
-
-def ssh() -> list[str]:
-    return [*shlex.split(os.environ.get("DEAPSCHED_SSH", "ssh")), "-o", "BatchMode=yes"]
-
-
-def listening_address(hosts: Sequence[str]) -> str:
-    """Loopback, unless a host is remote; then the one address through which that is reached."""
-    remote = next((host for host in hosts if not is_local(host)), None)
-    if remote is None:
-        return LOOPBACK
-    try:
-        settings = subprocess.run([*ssh(), "-G", remote], capture_output=True, text=True).stdout
-        real = re.search(r"^hostname (\S+)", settings, re.MULTILINE)
-        with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
-            probe.connect((real[1] if real else remote, 22))  # Picks a route; sends nothing.
-            return str(probe.getsockname()[0])
-    except OSError as error:
-        raise InputError(
-            f"the host {remote} cannot be reached: {error}. Try `ssh {remote}`."
-        ) from None

@@ -52,7 +52,7 @@ def run(settings: dict[str, Any], root: Callable[[], None] | None) -> None:
 
     def bind_nowhere(self: Any, address: str) -> None:
         # SCOOP names a worker by its port. With no port taken, the name needs more chance in it.
-        scoop.worker = b"%s-%s" % (scoop.worker, zmq.curve_keypair()[0].hex().encode()[:16])
+        scoop.worker = f"{settings.get('host', 'origin')}-{os.urandom(8).hex()}".encode()
         plain_bind(self, "inproc://unused")
 
     def reply_through_broker(self: Any, destination: bytes, task: bytes, result: bytes) -> None:
@@ -66,6 +66,11 @@ def run(settings: dict[str, Any], root: Callable[[], None] | None) -> None:
     # SCOOP calls this however a worker ends, and it would stop the broker and all the others.
     communicator.shutdown = lambda _: None
     futures._startup(root)
+
+
+def host_of(worker: bytes) -> int:
+    """The position of a worker's host in the pool, which begins the worker's name."""
+    return int(worker.partition(b"-")[0])
 
 
 def _exit_on_disconnect(connection: Any) -> None:

@@ -5,12 +5,10 @@ import json
 import os
 import pickle
 import queue
-import shlex
-import subprocess
 import sys
-import tempfile
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from itertools import count, islice
 from multiprocessing import Pipe
@@ -18,7 +16,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from deapsched._cluster import hosts as placing
-from deapsched._cluster import tasks
+from deapsched._cluster import remote, tasks
+from deapsched._cluster.child import Child
 from deapsched._cluster.tasks import WorkerError
 from deapsched._errors import InputError, shown
 
@@ -52,10 +51,11 @@ class Pool:
         counts = placing.placement(processes, hosts)
         #: The number of workers.
         self.size = sum(counts.values())
-        self._alive, self._numbers = 0, count()
+        self._numbers = count()
+        self._alive: Counter[int] = Counter()  # By the position of their host.
         self._keys: dict[Callable[..., Any], str] = {}
         self._inbox: queue.SimpleQueue[tuple[int | None, Any]] = queue.SimpleQueue()
-        self._supervisors: dict[str, subprocess.Popen[bytes]] = {}
+        self._supervisors: dict[str, Child] = {}
         self._cleanup = contextlib.ExitStack()
         try:
             self._start(counts, warm_up)
@@ -93,57 +93,43 @@ class Pool:
         self.close()
 
     def _start(self, counts: dict[str, int], warm_up: Callable[[], object] | None) -> None:
-        address = placing.listening_address(list(counts))
+        address = remote.listening_address(counts)
         path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
-        self._log = self._cleanup.enter_context(tempfile.TemporaryFile("a+b"))  # noqa: SIM115
         self._line, far_end = Pipe()
         with far_end:
-            command = [
-                sys.executable,
-                "-P",
-                "-m",
-                "deapsched._cluster.dispatcher",
-                str(far_end.fileno()),
-            ]
-            self._dispatcher = self._launch(
-                command, env=os.environ | {"PYTHONPATH": path}, pass_fds=[far_end.fileno()]
+            module = "deapsched._cluster.dispatcher"
+            self._dispatcher = Child(
+                [sys.executable, "-P", "-m", module, str(far_end.fileno())],
+                env=os.environ | {"PYTHONPATH": path},
+                pass_fds=[far_end.fileno()],
             )
-        self._cleanup.callback(self._dispatcher.kill)
+        self._cleanup.callback(self._dispatcher.close, patience=0)
         supervisor = [sys.executable, "-P", str(Path(__file__).with_name("supervisor.py"))]
         for host in counts:
-            remote = [*placing.ssh(), host, shlex.join(supervisor)]
-            self._supervisors[host] = self._launch(supervisor if placing.is_local(host) else remote)
+            self._supervisors[host] = Child(remote.command_on(host, supervisor))
+            self._cleanup.callback(self._supervisors[host].close)
         try:
             self._line.send((address, _SILENCE_SECONDS, pickle.dumps(warm_up)))
             settings = self._line.recv()
-            for host, process in self._supervisors.items():
-                assert process.stdin is not None
-                process.stdin.write(
-                    json.dumps(settings | {"workers": counts[host], "path": path}).encode() + b"\n"
-                )
         except (OSError, EOFError):
-            raise self._failure("the pool could not start") from None
+            raise self._dispatcher.failure("the pool could not start") from None
+        for position, (host, child) in enumerate(self._supervisors.items()):
+            own = {"host": position, "workers": counts[host], "path": path}
+            child.send(json.dumps(settings | own).encode() + b"\n")
         threading.Thread(target=self._listen, daemon=True).start()
-        deadline = time.monotonic() + _START_SECONDS
-        while self._alive < self.size:
-            self._receive()
-            for host, process in self._supervisors.items():
-                if process.poll() is not None or time.monotonic() > deadline:
-                    raise self._failure(f"the workers on {host} could not start")
+        self._await_workers(counts)
 
-    def _launch(self, command: list[str], **settings: Any) -> "subprocess.Popen[bytes]":
-        # A session of its own keeps the terminal's Ctrl-C away; closing its input ends it.
-        process = subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=self._log,
-            stderr=self._log,
-            start_new_session=True,
-            bufsize=0,
-            **settings,
-        )
-        self._cleanup.callback(_end, process)
-        return process
+    def _await_workers(self, counts: dict[str, int]) -> None:
+        began = time.monotonic()
+        while late := [host for i, host in enumerate(counts) if self._alive[i] < counts[host]]:
+            for host, child in self._supervisors.items():
+                if child.has_ended():
+                    raise child.failure(f"the workers on {host} could not start")
+            if time.monotonic() - began > _START_SECONDS:
+                raise self._supervisors[late[0]].failure(
+                    f"the workers on {', '.join(late)} did not start in {_START_SECONDS} s"
+                )
+            self._receive()
 
     def _listen(self) -> None:
         with self._line, contextlib.suppress(OSError, EOFError):
@@ -155,10 +141,8 @@ class Pool:
         try:
             number, content = self._inbox.get(timeout=_POLL_SECONDS)
         except queue.Empty:
-            if self._dispatcher.poll() is not None or all(
-                p.poll() is not None for p in self._supervisors.values()
-            ):
-                raise self._failure("the pool has stopped") from None
+            if self._dispatcher.has_ended():
+                raise self._dispatcher.failure("the pool has stopped") from None
             return None, None
         if number is None:
             self._alive = content
@@ -185,6 +169,9 @@ class Pool:
             answered, reply = self._receive()
             if answered in sent:
                 yield sent.pop(answered), reply
+            elif all(child.has_ended() for child in self._supervisors.values()):
+                host, child = next(iter(self._supervisors.items()))
+                raise child.failure(f"the pool has stopped, as have the workers on {host}")
             polls_without_workers = 0 if self._alive else polls_without_workers + 1
             if polls_without_workers * _POLL_SECONDS > _RECOVERY_SECONDS:
                 raise WorkerError(
@@ -196,21 +183,4 @@ class Pool:
         try:
             self._line.send((number, key, content))
         except OSError:
-            raise self._failure("the pool has stopped") from None
-
-    def _failure(self, what: str) -> WorkerError:
-        lines = []
-        if not self._log.closed:
-            self._log.seek(0)
-            lines = self._log.read().decode(errors="replace").strip().splitlines()
-        return WorkerError(f"{what}: {lines[-1]}" if lines else f"{what}.")
-
-
-def _end(process: "subprocess.Popen[bytes]") -> None:
-    assert process.stdin is not None
-    process.stdin.close()
-    try:
-        process.wait(5)
-    except subprocess.TimeoutExpired:
-        process.kill()
-        process.wait()
+            raise self._dispatcher.failure("the pool has stopped") from None

@@ -15,6 +15,7 @@ from typing import Any
 
 _RESTARTS_PER_WORKER = 50
 _START_ATTEMPTS = 3
+_CONNECT_SECONDS = 20
 
 
 class _Worker:
@@ -52,6 +53,11 @@ class _Worker:
 
 def _supervise(settings: dict[str, Any], closed: threading.Event) -> str | None:
     """Returns the reason, if it gives up."""
+    address, port = settings["address"], settings["ports"][0]
+    try:  # ZeroMQ would try for ever, and say nothing.
+        socket.create_connection((address, port), _CONNECT_SECONDS).close()
+    except OSError as error:
+        return f"that host cannot connect back to this machine at {address}, port {port} ({error})"
     workers = [_Worker(settings) for _ in range(settings["workers"])]
     restarts = _RESTARTS_PER_WORKER * len(workers)
     try:

@@ -23,7 +23,7 @@ def test_a_worker_that_is_interrupted_or_exits_is_replaced(tmp_path):
 
 
 def test_one_worker_that_cannot_start_fails_the_pool_with_its_reason(tmp_path):
-    with pytest.raises(WorkerError, match="OSError: no licence"):
+    with pytest.raises(WorkerError, match="localhost could not start: OSError: no licence"):
         Pool(2, warm_up=partial(proc.raise_once, tmp_path / "a"))
 
 

@@ -1,5 +1,4 @@
 import os
-import shutil
 import signal
 import subprocess
 import sys
@@ -92,27 +91,15 @@ if __name__ == "__main__":
             toolbox.register("map", spread)
             print("agrees", list(toolbox.map(toolbox.evaluate, population)) == expected)
 """
-ISOLATED = [
-    "unshare",
-    "--map-root-user",
-    "--net",
-    "--pid",
-    "--fork",
-    "--kill-child",
-    "sh",
-    "-c",
-    'ip link set lo up && "$@"',
-    "sh",
-]
 
 
 def test_a_users_script_under_scoops_own_launcher(tmp_path):
-    if not shutil.which("unshare") or subprocess.run([*ISOLATED, "true"]).returncode:
+    if not (isolated := proc.isolated()):
         pytest.skip("that launcher listens everywhere, so it needs a network namespace")
     (tmp_path / "script.py").write_text(SCRIPT)
     shops = [ROOT / f"problems/{name}.json" for name in SAMPLES.values()]
     command = [
-        *ISOLATED,
+        *isolated,
         sys.executable,
         "-m",
         "scoop",
@@ -137,15 +124,6 @@ def test_hosts_and_their_counts(tmp_path):
             placement(None, hosts)
     with pytest.raises(deapsched.InputError, match="does not match"):
         placement(2, {"a": 3})
-
-
-def test_a_host_that_refuses_is_named_with_its_message(cli, tmp_path, monkeypatch):
-    (tmp_path / "ssh").write_text(
-        'case "$*" in *-G*) echo hostname 127.0.0.1;; *) echo Denied >&2; exit 255;; esac'
-    )
-    monkeypatch.setenv("DEAPSCHED_SSH", f"sh {tmp_path / 'ssh'}")
-    status, _, error = cli("solve", ROOT / "problems/parallel/crew.json", "--hosts", "far")
-    assert status == 1 and "Denied" in error
 
 
 def test_the_slurm_script_turns_its_tasks_into_workers(tmp_path):

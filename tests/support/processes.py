@@ -1,10 +1,20 @@
 """Looking at processes through /proc, and work for pools to do."""
 
 import os
+import shutil
 import signal
+import subprocess
 import time
 from contextlib import suppress
 from pathlib import Path
+
+
+def isolated(setup="true"):
+    """The start of a command that runs in namespaces of its own, or None where it cannot."""
+    namespaces = ["--map-root-user", "--net", "--uts", "--pid", "--fork", "--kill-child"]
+    start = ["unshare", *namespaces, "sh", "-c", f'ip link set lo up && {setup} && "$@"', "sh"]
+    works = shutil.which("unshare") and not subprocess.run([*start, "true"]).returncode
+    return start if works else None
 
 
 def descendants(root):
