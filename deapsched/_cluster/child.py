@@ -6,6 +6,7 @@ import subprocess
 import tempfile
 from typing import Any
 
+from deapsched._cluster import slurm
 from deapsched._cluster.tasks import WorkerError
 
 _LOG_TAIL = 8192
@@ -44,6 +45,7 @@ class Child:
             return WorkerError(f"{what}: killed by signal {-status}")
         self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - _LOG_TAIL))
         lines = self._log.read().decode(errors="replace").strip().splitlines()
+        lines = [line for line in lines if not slurm.is_exit_notice(line)] or lines
         return WorkerError(f"{what}: {lines[-1]}" if lines else f"{what}.")
 
     def close(self, patience: float = 5) -> None:

@@ -30,7 +30,7 @@ _POLL_SECONDS = 0.1
 
 
 class Pool:
-    """SCOOP workers on this machine or, over ssh, on `hosts`. Use it in a `with` block.
+    """SCOOP workers on this machine or, by ssh or srun, on `hosts`. Use it in a `with` block.
 
     A host is "NAME" or "NAME:COUNT". Each worker calls `warm_up` before it takes work. A worker
     that dies is replaced and its task is run again. All processes end with the block, or with

@@ -8,6 +8,7 @@ import socket
 import subprocess
 from collections.abc import Iterable
 
+from deapsched._cluster import slurm
 from deapsched._errors import InputError
 
 _LOOPBACK = "127.0.0.1"
@@ -16,6 +17,8 @@ _LOOPBACK = "127.0.0.1"
 def command_on(host: str, command: list[str]) -> list[str]:
     if _is_local(host):
         return command
+    if _uses_srun(host):
+        return [*slurm.srun(host), *command]
     return [*_ssh(), host, shlex.join(command)]
 
 
@@ -31,7 +34,9 @@ def listening_address(hosts: Iterable[str]) -> str:
                 near, far = probe.getsockname()[0], probe.getpeername()[0]
         except (OSError, UnicodeError) as error:
             # It may lie behind a jump host, so this matters only if no other host shows the way.
-            problem = problem or f"the host {host} cannot be reached: {error}. Try `ssh {host}`."
+            check = "scontrol show node" if _uses_srun(host) else "ssh"
+            advice = f"Try `{check} {host}`."
+            problem = problem or f"the host {host} cannot be reached: {error}. {advice}"
             continue
         # Another name for this machine says nothing about the way to the others.
         if not ipaddress.ip_address(far).is_loopback:
@@ -45,7 +50,11 @@ def listening_address(hosts: Iterable[str]) -> str:
 
 def _is_local(host: str) -> bool:
     name = socket.gethostname()
-    return host in ("localhost", _LOOPBACK, name, name.partition(".")[0])
+    return host in ("localhost", _LOOPBACK, name, name.partition(".")[0], slurm.this_node())
+
+
+def _uses_srun(host: str) -> bool:
+    return not os.environ.get("DEAPSCHED_SSH") and slurm.is_allocated(host)
 
 
 def _ssh() -> list[str]:
@@ -53,6 +62,8 @@ def _ssh() -> list[str]:
 
 
 def _network_name(host: str) -> str:
+    if _uses_srun(host):
+        return slurm.network_name(host)
     settings = subprocess.run([*_ssh(), "-G", host], capture_output=True, text=True).stdout
     real = re.search(r"^hostname (\S+)", settings, re.MULTILINE)
     return real[1] if real else host.rpartition("@")[2]

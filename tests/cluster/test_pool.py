@@ -2,13 +2,12 @@ import os
 import signal
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import deapsched
 from deapsched._cluster.hosts import placement, read_hostfile
-from tests.support import DATA, ROOT, sample
+from tests.support import ROOT, sample
 from tests.support import processes as proc
 from tests.support.families import SAMPLES
 
@@ -124,20 +123,3 @@ def test_hosts_and_their_counts(tmp_path):
             placement(None, hosts)
     with pytest.raises(deapsched.InputError, match="does not match"):
         placement(2, {"a": 3})
-
-
-def test_the_slurm_script_turns_its_tasks_into_workers(tmp_path):
-    (tmp_path / "srun").write_text("#!/bin/sh\necho localhost; echo localhost\n")
-    (tmp_path / "srun").chmod(0o755)
-    tools = {
-        "PATH": f"{tmp_path}:{os.environ['PATH']}",
-        "DEAPSCHED": str(Path(sys.executable).with_name("deapsched")),
-    }
-    command = [
-        "bash",
-        ROOT / "scripts/slurm.sbatch",
-        DATA / "format-1/study.toml",
-        tmp_path / "out",
-    ]
-    subprocess.run(command, env=os.environ | tools, check=True)
-    assert (tmp_path / "out/results.csv").read_text().count("feasible") == 6

@@ -1,16 +1,18 @@
 """Reaching other hosts. Stand-ins run their commands on this machine."""
 
+import json
 import os
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
 from deapsched import InputError, Pool, WorkerError
 from deapsched._cluster import pool as pooling
 from deapsched._cluster import remote
-from tests.support import ROOT
+from tests.support import DATA, ROOT
 from tests.support import processes as proc
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
@@ -92,3 +94,50 @@ def test_the_host_that_is_late_is_named(install, monkeypatch):
     monkeypatch.setattr(Pool, "_receive", expire_once_a_worker_is_there)
     with pytest.raises(WorkerError, match="the workers on mute did not start"):
         Pool(hosts=["far", "mute"])
+
+
+SRUN = """
+[ "$1" = printenv ] && exec printf '%s\\n' n1 n2 n2
+echo "$* $(env)" > "$0.call"
+while [ "${1#--}" != "$1" ]; do shift; done
+tee "$0.input" | "$@"
+"""
+SCONTROL = """
+case "$2" in hostnames) echo n1; echo n2;; node) echo "NodeName=$3 NodeAddr=127.0.0.1";; esac
+"""
+
+
+@pytest.fixture
+def job(install, monkeypatch):
+    """A SLURM job that runs on n1 and also has n2."""
+    install("srun", SRUN)
+    install("scontrol", SCONTROL)
+    monkeypatch.setenv("SLURM_JOB_NODELIST", "n[1-2]")
+    monkeypatch.setenv("SLURMD_NODENAME", "n1")
+    monkeypatch.setenv("SLURM_CPUS_PER_TASK", "1")
+
+
+def test_the_slurm_script_starts_other_nodes_with_srun(job, install, tmp_path, monkeypatch):
+    install("ssh", "exit 255")
+    monkeypatch.setenv("DEAPSCHED", str(Path(sys.executable).with_name("deapsched")))
+    study = DATA / "format-1/study.toml"
+    subprocess.run(["bash", ROOT / "scripts/slurm.sbatch", study, tmp_path / "out"], check=True)
+    assert (tmp_path / "out/results.csv").read_text().count("feasible") == 6
+    call = (tmp_path / "srun.call").read_text()
+    settings = json.loads((tmp_path / "srun.input").read_text())
+    assert "--nodelist=n2" in call and settings["workers"] == 2
+    assert settings["key"] not in call and "SLURM_CPUS_PER_TASK" not in call
+
+
+def test_srun_is_for_the_jobs_other_nodes_unless_ssh_is_chosen(job, monkeypatch):
+    assert remote.command_on("n1", ["true"]) == ["true"]
+    assert "srun" in remote.command_on("n2", ["true"])
+    assert remote.command_on("n3", ["true"])[0] == "ssh"
+    monkeypatch.setenv("DEAPSCHED_SSH", "ssh")
+    assert remote.command_on("n2", ["true"])[0] == "ssh"
+
+
+def test_sruns_exit_notice_does_not_hide_the_reason(job, install):
+    install("srun", "echo No Python; echo 'srun: error: n2: task 0: Exited with exit code 1'")
+    with pytest.raises(WorkerError, match="on n2 could not start: No Python"):
+        Pool(hosts=["n2"])
