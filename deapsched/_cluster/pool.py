@@ -96,6 +96,10 @@ class Pool:
         address = remote.listening_address(counts)
         path = os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)
         self._line, far_end = Pipe()
+        self._cleanup.callback(self._line.close)
+        listener = threading.Thread(target=self._listen, daemon=True)
+        # A connection must not be closed while another thread uses it.
+        self._cleanup.callback(lambda: listener.join() if listener.is_alive() else None)
         with far_end:
             module = "deapsched._cluster.dispatcher"
             self._dispatcher = Child(
@@ -116,7 +120,7 @@ class Pool:
         for position, (host, child) in enumerate(self._supervisors.items()):
             own = {"host": position, "workers": counts[host], "path": path}
             child.send(json.dumps(settings | own).encode() + b"\n")
-        threading.Thread(target=self._listen, daemon=True).start()
+        listener.start()
         self._await_workers(counts)
 
     def _await_workers(self, counts: dict[str, int]) -> None:
@@ -132,7 +136,7 @@ class Pool:
             self._receive()
 
     def _listen(self) -> None:
-        with self._line, contextlib.suppress(OSError, EOFError):
+        with contextlib.suppress(OSError, EOFError):
             while True:
                 self._inbox.put(self._line.recv())
 

@@ -2,6 +2,7 @@
 
 import signal
 import sys
+import time
 from functools import partial
 
 import pytest
@@ -83,3 +84,19 @@ def test_a_stopped_worker_is_noticed_behind_a_large_message(monkeypatch):
         with pytest.raises(WorkerError, match="no worker"):
             pool.map(len, [bytes(8_000_000)])
     assert not any(map(proc.is_running, workers))
+
+
+@pytest.mark.parametrize(
+    "roles", ["dispatcher", "supervisor worker", "dispatcher supervisor worker"]
+)
+def test_sigterm_during_work_stops_the_pool_with_an_error(roles):
+    with Pool(1) as pool:
+        started = proc.pool_processes("dispatcher", "supervisor", "worker")
+        results = pool.as_completed(time.sleep, [0, 900])
+        next(results)
+        proc.send(signal.SIGTERM, proc.pool_processes(*roles.split()))
+        with pytest.raises(WorkerError, match="the pool has stopped"):
+            next(results)
+        with pytest.raises(WorkerError, match="the pool has stopped"):
+            pool.map(abs, [-1])
+    proc.eventually(lambda: not any(map(proc.is_running, started)))
