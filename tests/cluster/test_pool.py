@@ -72,7 +72,7 @@ def test_a_signal_leaves_no_process(ending):
         proc.eventually(lambda: len(proc.descendants(process.pid)) >= 4)
         started = proc.descendants(process.pid)
         process.send_signal(ending)
-        assert process.wait() == (130 if ending == signal.SIGINT else -ending)
+        assert process.wait() == (-ending if ending == signal.SIGKILL else 130)
     proc.eventually(lambda: not any(map(proc.is_running, started)))
 
 
