@@ -33,7 +33,7 @@ def test_the_family_of_the_manual_works_through_an_entry_point(tmp_path):
     (info / "entry_points.txt").write_text("[deapsched.families]\none_machine = plugin:FAMILY\n")
     (tmp_path / "shop.json").write_text(
         '{"problem": "one_machine", "jobs": ["A", "B", "C"],'
-        ' "machines": ["M"], "processing": [[3], [1], [2]]}'
+        ' "machines": ["M"], "processing": [[3], [1], [2]], "cooling": [0, 1, 0]}'
     )
     command = [
         "-m",
@@ -46,7 +46,7 @@ def test_the_family_of_the_manual_works_through_an_entry_point(tmp_path):
     output = subprocess.check_output(
         [sys.executable, *command], env=os.environ | {"PYTHONPATH": str(tmp_path)}, text=True
     )
-    assert "total_completion_time 10\n" in output
+    assert "total_completion_time 12\n" in output
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import click
 from deapsched._cli import options
 from deapsched._cli.summary import aligned, understanding
 from deapsched._cli.terminal import say
+from deapsched._model.shop import require_ranks
 
 
 @click.command()
@@ -12,4 +13,11 @@ from deapsched._cli.terminal import say
 def inspect(source: options.Source) -> None:
     """Say how FILE is understood, and what is doubtful in it. Nothing is solved."""
     shop, reading = source.read()
-    say(aligned([*understanding(shop, reading), ("objective", shop.objective)]))
+    say(
+        aligned(
+            [
+                *understanding(shop, reading),
+                ("objective", ", then ".join(require_ranks(shop, None))),
+            ]
+        )
+    )

@@ -14,6 +14,7 @@ from deapsched._cli.summary import summary
 from deapsched._cli.terminal import BAD_INPUT, INTERRUPTED, NO_PLAN, progress_bar, say
 from deapsched._errors import located, number
 from deapsched._files.documents import IMAGE_SUFFIXES, PLAN_SUFFIXES
+from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.plan import load_plan
 from deapsched._solving.surroundings import Interrupted, deferred_interrupt, watcher
 from deapsched._solving.toolboxes import make_toolbox
@@ -22,7 +23,14 @@ from deapsched._solving.toolboxes import make_toolbox
 @click.command()
 @options.shop
 @click.option("--algorithm", default="memetic", metavar="NAME", help="See `deapsched algorithms`.")
-@click.option("--objective", metavar="NAME", help="By default the shop's own, or makespan.")
+@click.option(
+    "--objective",
+    "ranks",
+    metavar="NAME",
+    multiple=True,
+    help=f"{', '.join(OBJECTIVES)}. By default the shop's own, or makespan. Repeat it to rank "
+    "them: each breaks the ties of those before it.",
+)
 @options.time_limit
 @options.evaluations
 @click.option("--stagnation", type=int, metavar="N", help="Stop after N generations without gain.")
@@ -42,6 +50,7 @@ from deapsched._solving.toolboxes import make_toolbox
 )
 def solve(
     source: options.Source,
+    ranks: tuple[str, ...],
     settings: tuple[str, ...],
     start: Path | None,
     output: Path | None,
@@ -68,6 +77,7 @@ def solve(
         with progress_bar() as show:
             plan = solver.solve(
                 shop,
+                objective=[name.strip() for rank in ranks for name in rank.split(",")] or None,
                 parameters=parameters,
                 progress=lambda now: show(now.fraction, _remark(now)),
                 **options.placed(choices),

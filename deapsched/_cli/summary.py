@@ -59,6 +59,7 @@ def summary(shop: Shop, reading: Reading, plan: Plan) -> str:
         lines.append(("lower bound", _short(plan.lower_bound)))
     if plan.gap is not None:
         lines.append(("gap", f"{plan.gap:.1%}"))
+    lines += [(name, _short(value)) for name, value in list((plan.values or {}).items())[1:]]
     if plan.tasks and shop.due is not None:
         lines.append(("late jobs", _lateness(late_jobs(shop, plan.tasks))))
     if slivers := [t for t in plan.tasks if t.share is not None and t.share < TOLERANCE]:

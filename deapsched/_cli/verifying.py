@@ -10,6 +10,7 @@ from deapsched._cli.terminal import NO_PLAN, say
 from deapsched._errors import number
 from deapsched._model.measures import value_of
 from deapsched._model.plan import Plan, load_plan
+from deapsched._model.shop import require_ranks
 from deapsched._solving import checking
 
 
@@ -27,7 +28,7 @@ def check(
         say(f"{plan_file}: {len(violations)} violation{'s' * (len(violations) > 1)}")
         say("\n".join(f"- {violation}" for violation in violations))
         return NO_PLAN
-    objective = plan.objective or shop.objective
+    objective = require_ranks(shop, plan.objective)[0]
     value = value_of(shop, plan.tasks, objective)
     was = stored.value
     change = "" if was is None or checking.close(was, value) else f" (it was {number(was)})"
@@ -37,4 +38,8 @@ def check(
 
 def without_stale_claims(plan: Plan, path: Path) -> Plan:
     """People edit a table's tasks, and cannot be expected to work out its value and bound anew."""
-    return plan if path.suffix.lower() == ".json" else replace(plan, value=None, lower_bound=None)
+    return (
+        plan
+        if path.suffix.lower() == ".json"
+        else replace(plan, value=None, values=None, lower_bound=None)
+    )

@@ -47,6 +47,8 @@ def tidied(shop: Document) -> Document:
 def _tidy(field: str, value: Any) -> Any:
     if field in ("problem", "objective") and isinstance(value, str):
         return _keyword(value)
+    if field == "objective" and isinstance(value, list):
+        return [_keyword(name) if isinstance(name, str) else name for name in value]
     return (
         _as_names(value)
         if field in _NAME_LISTS
@@ -96,6 +98,8 @@ def plain(value: Any) -> Any:
         value = value.tolist()
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, float):
         return int(value) if value.is_integer() else None if value == np.inf else value
     return value

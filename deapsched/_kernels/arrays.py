@@ -1,11 +1,23 @@
 """Array chores for kernels, as loops: slice assignment would allocate."""
 
+from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from deapsched._kernels.jit import inline, kernel
 from deapsched._model.values import Ints
+
+
+def record(
+    *, whole: Sequence[str] = (), real: Sequence[str] = (), flags: Sequence[str] = ()
+) -> "np.dtype[Any]":
+    """A type for state with named fields. They read as attributes in plain Python too."""
+    kinds = ((whole, np.int64), (real, np.float64), (flags, np.bool_))
+    fields = [(name, kind) for names, kind in kinds for name in names]
+    assert not any(hasattr(np.record, name) for name, _ in fields), "NumPy has that attribute"
+    return np.dtype((np.record, fields), align=True)
 
 
 @inline

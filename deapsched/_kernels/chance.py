@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+import numba
 import numpy as np
 from numpy.typing import NDArray
 
@@ -12,6 +13,8 @@ Stream = NDArray[np.uint64]
 
 
 def stream(seed: int) -> Stream:
+    if numba.config.DISABLE_JIT:
+        np.seterr(over="ignore", invalid="ignore", divide="ignore")  # As compiled code does.
     return np.array([seed % 2**64], dtype=np.uint64)
 
 
@@ -37,12 +40,12 @@ def uniform(state: Stream) -> float:
 
 
 @inline
-def allowance(state: Stream, temperature: float) -> float:
-    """How much worse the next move may be, by the Metropolis rule.
+def exponential(state: Stream, mean: float) -> float:
+    """With a temperature as `mean`: how much worse the next move may be, by the Metropolis rule.
 
     Drawing this before the move lets its evaluation stop as soon as it cannot pass.
     """
-    return -temperature * math.log(uniform(state))
+    return -mean * math.log(uniform(state))
 
 
 class Cooling(NamedTuple):

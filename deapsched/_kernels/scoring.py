@@ -1,27 +1,30 @@
 """The timetable that every decoder fills, and each objective in compiled form."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from deapsched._kernels.jit import helper, inline, kernel
+from deapsched._kernels.arrays import record
+from deapsched._kernels.jit import helper, inline, kernel, signed
 from deapsched._model import times
 from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.values import Floats
 
-MAKESPAN, MACHINE_TIME, SETUP_TIME, COMPLETION_TIME, TARDINESS, TARDY_JOBS, LATENESS = range(7)
-# One objective under caps on others. It turns off every search that prices only a single one.
-CAPPED = 7
 # Entries of Timetable.totals.
 SETUPS, BREACH = 0, 1
 
 slack, after = inline(times.slack), inline(times.after)
 
-_TASK = np.dtype(
-    [(name, np.int64) for name in ("job", "machine", "worker")]
-    + [(name, np.float64) for name in ("setup_start", "setup_end", "start", "end", "share")]
+_TASK = record(
+    whole=("job", "machine", "worker"), real=("setup_start", "setup_end", "start", "end", "share")
+)
+# An Objective, for kernels, with its Cap.
+_TERM = record(
+    real=("cap", "rate"),
+    flags=("of_jobs", "of_machines", "is_max", "needs_due", "only_late", "counts"),
 )
 
 
@@ -35,17 +38,22 @@ class Timetable(NamedTuple):
     totals: Floats
 
 
+class Cap(NamedTuple):
+    """A limit on an objective, while another is minimised."""
+
+    limit: float
+    #: What a unit of the capped objective is worth in units of the other.
+    rate: float
+
+
 class Goal(NamedTuple):
-    code: int
+    #: The objective to minimise, followed by those that are capped.
+    terms: Any
     due: Floats
     weight: Floats
     horizon: float
     #: More than the values of any two plans can differ by.
     penalty: float
-    #: The objective to minimise; `code` too, unless that is CAPPED.
-    primary: int
-    #: `[objective]`: its cap, and what a unit of it is worth in the primary's units.
-    caps: Floats
 
 
 def new_timetable(shop: Shop, task_count: int) -> Timetable:
@@ -54,80 +62,70 @@ def new_timetable(shop: Shop, task_count: int) -> Timetable:
     return Timetable(tasks, np.zeros(len(shop.jobs)), np.zeros(len(shop.machines)), np.zeros(2))
 
 
-def code_of(objective: str) -> int:
-    return list(OBJECTIVES).index(objective)
-
-
-def capped(goal: Goal) -> Goal:
-    """The goal with room for caps, which count only where their worth is above 0."""
-    return goal._replace(code=CAPPED, caps=np.zeros((len(OBJECTIVES), 2)), penalty=4 * goal.penalty)
-
-
-def new_goal(shop: Shop, objective: str, latest_end: float) -> Goal:
+def new_goal(shop: Shop, objective: str, latest_end: float, caps: Mapping[str, Cap] = {}) -> Goal:
     """`latest_end` is a time by which any decoded plan that breaks no rule has ended."""
     due = table_or(shop.due, math.inf, len(shop.jobs))
     weight = table_or(shop.weight, 1, len(shop.jobs))
-    code = code_of(objective)
     horizon = min(latest_end, math.inf if shop.horizon is None else shop.horizon)
-    count = {
-        MAKESPAN: 1,
-        LATENESS: 1,
-        MACHINE_TIME: len(shop.machines),
-        SETUP_TIME: len(shop.machines),
-    }
-    penalty = (horizon + 1) * count.get(code, float(weight.sum())) + 1
-    return Goal(code, due, weight, float(horizon), float(penalty), code, np.zeros((0, 2)))
+    terms = np.zeros(1 + len(caps), _TERM)
+    for term, (name, cap) in zip(terms, [(objective, Cap(math.inf, 1.0)), *caps.items()]):
+        own = OBJECTIVES[name]
+        term.cap, term.rate = cap
+        term.of_jobs, term.of_machines = own.subject == "jobs", own.subject == "machines"
+        term.is_max, term.needs_due = own.is_max, own.needs_due
+        term.only_late, term.counts = own.only_late, own.counts
+    first = terms[0]
+    count = 1 if first.is_max else float(weight.sum()) if first.of_jobs else len(shop.machines)
+    penalty = ((horizon + 1) * count + 1) * (4 if caps else 1)
+    return Goal(terms, due, weight, float(horizon), float(penalty))
 
 
 @helper
-def _objective(
-    goal: Goal, code: int, completion: Floats, machine_end: Floats, setup_time: float
+def term_value(
+    goal: Goal, number: int, completion: Floats, machine_end: Floats, setup_time: float
 ) -> float:
-    if code == SETUP_TIME:
-        return setup_time
-    total = 0.0
-    if code == MAKESPAN:
+    term, total = goal.terms[number], 0.0
+    if term.of_machines:
         for end in machine_end:
-            total = max(total, end)
-    elif code == MACHINE_TIME:
-        for end in machine_end:
-            total += end
-    elif code == LATENESS:
+            total = max(total, end) if term.is_max else total + end
+    elif not term.of_jobs:
+        total = setup_time
+    elif term.is_max:
         total = -math.inf
         for job in range(len(completion)):
             total = max(total, completion[job] - goal.due[job])
-    elif code == COMPLETION_TIME:
+    elif term.counts:
         for job in range(len(completion)):
-            total += goal.weight[job] * completion[job]
-    elif code == TARDINESS:
+            total += goal.weight[job] * after(completion[job], goal.due[job])
+    elif term.only_late:
         for job in range(len(completion)):
             total += goal.weight[job] * max(0.0, completion[job] - goal.due[job])
     else:
         for job in range(len(completion)):
-            total += goal.weight[job] * after(completion[job], goal.due[job])
+            total += goal.weight[job] * completion[job]
     return total
 
 
 @helper
 def _sloped(goal: Goal, completion: Floats, machine_end: Floats, setup_time: float) -> float:
-    """The primary objective, with slopes on its plateaus."""
-    worth = _objective(goal, goal.primary, completion, machine_end, setup_time)
-    if goal.primary <= COMPLETION_TIME:
+    """The objective, with slopes on its plateaus."""
+    term, worth = goal.terms[0], term_value(goal, signed(0), completion, machine_end, setup_time)
+    if not term.needs_due:
         return worth
     ends = 0.0
     nearness = 0.0
     for job in range(len(completion)):
         ends += completion[job]
     mean_end = ends / len(completion) + 1e-300
-    for job in range(len(completion)):
+    for job in range(len(completion) if term.is_max or term.counts else 0):
         late = completion[job] - goal.due[job]
-        if goal.primary == LATENESS:
+        if term.is_max:
             nearness += max(0.0, late - worth + 0.1 * mean_end)
-        elif goal.primary == TARDY_JOBS and after(completion[job], goal.due[job]):
+        elif after(completion[job], goal.due[job]):
             nearness += goal.weight[job] * late / (late + 0.1 * mean_end)
-    if goal.primary == LATENESS:
+    if term.is_max:
         return worth + nearness / len(completion) + 0.2 * mean_end
-    if goal.primary == TARDY_JOBS:
+    if term.counts:
         return worth + 0.3 * nearness + math.log(mean_end)
     return worth + 0.1 * mean_end
 
@@ -138,17 +136,16 @@ def _side_costs(
 ) -> float:
     """A little for each capped objective, to break ties; much more beyond its cap."""
     total = 0.0
-    for code in range(len(goal.caps)):
-        cap, rate = goal.caps[code, 0], goal.caps[code, 1]
-        if rate > 0:
-            worth = _objective(goal, code, completion, machine_end, setup_time)
-            total += 1e-4 * rate * worth + (jump + 5 * rate * (worth - cap) if worth > cap else 0.0)
+    for number in range(1, len(goal.terms)):
+        cap, rate = goal.terms[number].cap, goal.terms[number].rate
+        worth = term_value(goal, number, completion, machine_end, setup_time)
+        total += 1e-4 * rate * worth + (jump + 5 * rate * (worth - cap) if worth > cap else 0.0)
     return total
 
 
 @helper
 def value(goal: Goal, completion: Floats, machine_end: Floats, setup_time: float) -> float:
-    worth = _objective(goal, goal.primary, completion, machine_end, setup_time)
+    worth = term_value(goal, signed(0), completion, machine_end, setup_time)
     return worth + _side_costs(goal, completion, machine_end, setup_time, goal.penalty / 4)
 
 
@@ -157,6 +154,12 @@ def guide(goal: Goal, completion: Floats, machine_end: Floats, setup_time: float
     """What a search should follow to lower `value`."""
     worth = _sloped(goal, completion, machine_end, setup_time)
     return worth + _side_costs(goal, completion, machine_end, setup_time, 0.0)
+
+
+@inline
+def is_makespan(goal: Goal) -> bool:
+    """Whether the makespan is all that counts."""
+    return len(goal.terms) == 1 and goal.terms[0].of_machines and goal.terms[0].is_max
 
 
 @inline
@@ -187,13 +190,20 @@ def fitness(goal: Goal, timetable: Timetable) -> float:
     return penalised(goal, worth, overrun(goal, timetable.machine_end) + timetable.totals[BREACH])
 
 
+def softened(goal: Goal, coldness: float) -> Goal:
+    """Caps cost less while a walk on a small shop is hot, since few plans lie within them."""
+    terms = goal.terms.copy()
+    terms["rate"][1:] *= min(1.0, len(goal.due) / 50) ** (2 - 2 * coldness)
+    return goal._replace(terms=terms)
+
+
 def heat(goal: Goal, unit: float) -> tuple[float, float]:
     """Hot and cold temperatures for `guide`, where good alternatives differ by about `unit`."""
-    weight = float(goal.weight.mean()) or 1.0
-    if goal.primary <= SETUP_TIME:
+    term, weight = goal.terms[0], float(goal.weight.mean()) or 1.0
+    if not term.of_jobs:
         return 0.5 * unit, 0.01 * unit
-    if goal.primary == TARDY_JOBS:
+    if term.counts:
         return 0.3 * weight, 0.005 * weight
-    if goal.primary == LATENESS:
+    if term.is_max:
         return 0.3 * unit, 0.005 * unit
     return 2 * unit * weight, 0.03 * unit * weight

@@ -1,7 +1,7 @@
 """The one vocabulary of shop fields, validated in the order of their dependencies."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from deapsched._errors import Faults, InputError, shown
 from deapsched._files import limits
@@ -18,18 +18,32 @@ COMMON_FIELDS = frozenset(
 )
 DATE_FIELDS = frozenset({"release", "due", "weight"})
 
-# Each numeric table's axes, and whether it may hold null.
+# These say what there is, or what a plan is worth, but forbid no plan.
+DESCRIPTIVE_FIELDS = (COMMON_FIELDS - {"horizon"}) | {"due", "weight", "stages", "stage"}
+
+
+class Field(NamedTuple):
+    """A table of numbers of 0 or more, for `Shop.own_fields`.
+
+    `axes` are from "job", "machine", "worker" and "family"; without any it is a single number. If
+    it is `nullable`, null is allowed and reads as infinity.
+    """
+
+    axes: tuple[str, ...] = ()
+    nullable: bool = False
+
+
 _TABLES = {
-    "processing": (("job", "machine"), True),
-    "setup": (("machine", "from", "to"), False),
-    "first_setup": (("machine", "family"), False),
-    "setup_factor": (("worker", "machine"), True),
-    "worker_setup": (("worker", "job", "machine"), False),
-    "release": (("job",), False),
-    "due": (("job",), True),
-    "weight": (("job",), False),
-    "capacity": (("machine",), False),
-    "max_wait": (("stage but the last",), True),
+    "processing": Field(("job", "machine"), nullable=True),
+    "setup": Field(("machine", "from", "to")),
+    "first_setup": Field(("machine", "family")),
+    "setup_factor": Field(("worker", "machine"), nullable=True),
+    "worker_setup": Field(("worker", "job", "machine")),
+    "release": Field(("job",)),
+    "due": Field(("job",), nullable=True),
+    "weight": Field(("job",)),
+    "capacity": Field(("machine",)),
+    "max_wait": Field(("stage but the last",), nullable=True),
 }
 _NEEDS = {
     "families": "family",
@@ -41,28 +55,39 @@ _NEEDS = {
 }
 
 
-def validated(given: Mapping[str, Any]) -> dict[str, Any]:
+def validated(given: Mapping[str, Any], own_fields: Mapping[str, Field]) -> dict[str, Any]:
     """Every field in its final form: tuples of names, read-only arrays, or None if absent."""
     for field, needed in _NEEDS.items():
         if field in given and needed not in given:
             raise InputError(f"{field} is given without {needed}. Add {needed} or remove {field}.")
-    fields: dict[str, Any] = dict.fromkeys(FIELDS)
+    fields: dict[str, Any] = dict.fromkeys((*FIELDS, *own_fields))
     fields["name"] = values.text("name", given.get("name", "shop"))
-    fields["objective"] = values.text("objective", given.get("objective", "makespan"))
+    fields["objective"] = _objective(given.get("objective", "makespan"))
     fields.update(_name_lists(given))
     axes = _axes(fields)
     with Faults() as faults:
-        for field, (kinds, nullable) in _TABLES.items():
+        for field, (kinds, nullable) in {**_TABLES, **own_fields}.items():
             with faults.collecting():
                 if field in given:
                     along = [axes[kind] for kind in kinds]
-                    fields[field] = values.table(field, given[field], along, nullable=nullable)
+                    fields[field] = (
+                        values.table(field, given[field], along, nullable=nullable)
+                        if along
+                        else values.amount(field, given[field], nullable=nullable)
+                    )
         with faults.collecting():
             if "horizon" in given:
                 fields["horizon"] = values.amount("horizon", given["horizon"])
         if "downtime" in given:
             fields["downtime"] = _downtime(given["downtime"], axes["machine"])
     return fields
+
+
+def _objective(value: Any) -> str | Names:
+    if not values.is_list(value):
+        return values.text("objective", value)
+    names = values.names("objective", value, limits.JOBS)
+    return names if len(names) > 1 else names[0]
 
 
 def _name_lists(given: Mapping[str, Any]) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from deapsched._model.objectives import NEED_DUE_DATES, OBJECTIVES, Outcome
+from deapsched._model.objectives import OBJECTIVES, Outcome
 from deapsched._model.plan import Task
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.times import after, rounding_error
@@ -30,7 +30,7 @@ def value_of(shop: Shop, tasks: Sequence[Task], objective: str) -> float:
         due=table_or(shop.due, math.inf, len(shop.jobs)).tolist(),
         weight=table_or(shop.weight, 1, len(shop.jobs)).tolist(),
     )
-    return float(OBJECTIVES[objective](outcome))
+    return float(OBJECTIVES[objective].of(outcome))
 
 
 def late_jobs(shop: Shop, tasks: Sequence[Task]) -> dict[str, float]:
@@ -50,18 +50,26 @@ def value_error(shop: Shop, objective: str, value: float) -> float:
     """
     if not math.isfinite(value):
         return 0.0
-    if objective == "tardy_jobs":
+    own = OBJECTIVES[objective]
+    if own.counts:
         return rounding_error(value)
     jobs, machines = shop.processing.shape
     weights = jobs if shop.weight is None else float(shop.weight.sum())
-    counts: dict[str, float] = {
-        "makespan": 1,
-        "max_lateness": 1,
-        "total_machine_time": machines,
-        "total_setup_time": jobs,
-    }
-    terms = counts.get(objective, weights)
+    terms = (
+        1 if own.is_max else {"jobs": weights, "machines": machines, "setups": jobs}[own.subject]
+    )
     latest = max(shop._time_scale, abs(value) / (terms or 1))
-    if objective in NEED_DUE_DATES and value and shop.due is not None:
+    if own.needs_due and value and shop.due is not None:
         latest = max(latest, float(np.min(shop.due)))
     return terms * rounding_error(latest)
+
+
+def is_better(
+    shop: Shop, ranks: Sequence[str], tasks: Sequence[Task], others: Sequence[Task]
+) -> bool:
+    """Whether `tasks` win at the first rank at which the two differ by more than rounding."""
+    for objective in ranks:
+        own, other = value_of(shop, tasks, objective), value_of(shop, others, objective)
+        if abs(own - other) > value_error(shop, objective, other):
+            return own < other
+    return False

@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
 from deapsched._model.times import after, rounding_error
 
@@ -21,18 +22,66 @@ class Outcome(NamedTuple):
         return ((end - due, w) for end, due, w in zip(self.completion, self.due, self.weight))
 
 
-OBJECTIVES: dict[str, Callable[[Outcome], float]] = {
-    "makespan": lambda o: max(o.completion),
-    "total_machine_time": lambda o: sum(o.machine_ends),
-    "total_setup_time": lambda o: o.setup_time,
-    "total_completion_time": lambda o: sum(w * end for w, end in zip(o.weight, o.completion)),
-    "total_tardiness": lambda o: sum(w * late for late, w in o.lateness() if late > 0),
-    "tardy_jobs": lambda o: sum(
-        w for end, due, w in zip(o.completion, o.due, o.weight) if after(end, due)
-    ),
-    "max_lateness": lambda o: max(late for late, _ in o.lateness()),
+@dataclass(frozen=True)
+class Objective:
+    """An objective, described by what it needs. Searches go by these fields, never by its name."""
+
+    name: str
+    #: What has a term: each job's end, each machine's last end, or the setups.
+    subject: Literal["jobs", "machines", "setups"]
+    #: The same in plain Python, for the check.
+    of: Callable[[Outcome], float]
+    #: Whether the largest term counts, rather than their sum. A sum over jobs is weighted.
+    is_max: bool = False
+    #: A job's term is its end less its due time; with `only_late`, at least 0; with `counts`, 0 or
+    #: 1.
+    needs_due: bool = False
+    only_late: bool = False
+    counts: bool = False
+
+
+MAKESPAN = Objective("makespan", "machines", lambda o: max(o.completion), is_max=True)
+MACHINE_TIME = Objective("total_machine_time", "machines", lambda o: sum(o.machine_ends))
+SETUP_TIME = Objective("total_setup_time", "setups", lambda o: o.setup_time)
+COMPLETION_TIME = Objective(
+    "total_completion_time",
+    "jobs",
+    lambda o: sum(w * end for w, end in zip(o.weight, o.completion)),
+)
+TARDINESS = Objective(
+    "total_tardiness",
+    "jobs",
+    lambda o: sum(w * late for late, w in o.lateness() if late > 0),
+    needs_due=True,
+    only_late=True,
+)
+TARDY_JOBS = Objective(
+    "tardy_jobs",
+    "jobs",
+    lambda o: sum(w for end, due, w in zip(o.completion, o.due, o.weight) if after(end, due)),
+    needs_due=True,
+    only_late=True,
+    counts=True,
+)
+LATENESS = Objective(
+    "max_lateness",
+    "jobs",
+    lambda o: max(late for late, _ in o.lateness()),
+    is_max=True,
+    needs_due=True,
+)
+OBJECTIVES = {
+    objective.name: objective
+    for objective in (
+        MAKESPAN,
+        MACHINE_TIME,
+        SETUP_TIME,
+        COMPLETION_TIME,
+        TARDINESS,
+        TARDY_JOBS,
+        LATENESS,
+    )
 }
-NEED_DUE_DATES = frozenset({"total_tardiness", "tardy_jobs", "max_lateness"})
 
 
 def meets(value: float, goal: float) -> bool:

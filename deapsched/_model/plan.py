@@ -36,13 +36,15 @@ class Plan:
 
     `status` is "optimal" (proven), "feasible", "infeasible" (proven) or "unknown" (none found).
     The last two have no tasks and no value, and `reason` says what is known about the cause.
-    `lower_bound` holds for every plan of the shop. `logbook` is the search's DEAP Logbook; it is
-    not saved.
+    `lower_bound` holds for every plan of the shop. With ranked objectives, `values` has each
+    one's value, and the other fields speak of the first. `logbook` is the search's DEAP Logbook; it
+    is not saved.
     """
 
     problem: str | None = None
     objective: str | None = None
     value: float | None = None
+    values: Mapping[str, float] | None = field(default=None, hash=False)
     lower_bound: float | None = None
     status: Status = "feasible"
     reason: str | None = None
@@ -131,6 +133,12 @@ def _typed(given: Mapping[str, Any], known: list[str]) -> dict[str, Any]:
             continue
         if name in _TEXTS:
             result[name] = values.text(name, value)
+        elif name == "values":
+            if not isinstance(value, dict):
+                raise InputError(f"values is {shown(value)}; it must map objectives to numbers.")
+            for objective in value.keys() - OBJECTIVES.keys():
+                raise unknown("objective", objective, OBJECTIVES)
+            result[name] = {k: values.amount(k, v, signed=True) for k, v in value.items()}
         elif name in ("seed", "evaluations"):
             if type(value) is not int:
                 raise InputError(f"{name} is {shown(value)}; it must be a whole number.")

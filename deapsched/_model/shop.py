@@ -1,6 +1,6 @@
 """The immutable description of a factory and its jobs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -27,9 +27,12 @@ class Shop:
     extra_fields: ClassVar[frozenset[str]] = frozenset()
     objectives: ClassVar[Names] = tuple(objectives.OBJECTIVES)
     splits_jobs: ClassVar[bool] = False
+    #: Tables that no other family has, by the name of their field.
+    own_fields: ClassVar[Mapping[str, fields.Field]] = {}
 
     name: str
-    objective: str
+    #: One name, or several of which each breaks the ties of those before it.
+    objective: str | Names
     jobs: Names
     machines: Names
     processing: Floats
@@ -54,32 +57,52 @@ class Shop:
     def __init__(self, processing: Any, **given: Any) -> None:
         if not hasattr(self, "problem"):
             raise TypeError("Shop is a base class; build a ParallelShop or another family's shop.")
-        supported = [f for f in fields.FIELDS if f in fields.COMMON_FIELDS | self.extra_fields]
+        known = (*fields.FIELDS, *self.own_fields)
+        supported = [
+            f for f in known if f in {*fields.COMMON_FIELDS, *self.extra_fields, *self.own_fields}
+        ]
         with Faults() as faults:
             for field in [field for field in given if field not in supported]:
-                if field not in fields.FIELDS:
+                if field not in known:
                     faults.add(unknown("field", field, supported))
                 elif given[field] is not None:
                     faults.add(self._refusal(field))
-            given = {k: v for k, v in given.items() if v is not None and k in fields.FIELDS}
-            vars(self).update(fields.validated(given | {"processing": processing}))
+            given = {k: v for k, v in given.items() if v is not None and k in known}
+            vars(self).update(fields.validated(given | {"processing": processing}, self.own_fields))
             for job in np.flatnonzero(np.isinf(self.processing).all(axis=1)):
                 faults.add(
                     f"no machine can run job {shown(self.jobs[job])}. "
                     "Give it a processing time on at least one."
                 )
             with faults.collecting():
-                require_objective(self, self.objective)
+                require_ranks(self, None)
             if not faults:
                 self._validate()
+                self.validate()
 
     def _refusal(self, field: str) -> str:
         takers = sorted({own.problem for own in Shop.__subclasses__() if field in own.extra_fields})
         remedy = f"It is for {' or '.join(takers)} shops; choose one with --problem, or as problem."
         return f"a {self.problem} shop has no field {field!r}. {remedy if takers else 'Remove it.'}"
 
+    def validate(self) -> None:
+        """A family of one's own raises InputError here if the shop breaks one of its rules."""
+
     def _validate(self) -> None:
-        """Raise InputError if the shop breaks a rule of its family."""
+        """The same for the built-in families, so that a subclass need not call them."""
+
+    @cached_property
+    def _features(self) -> frozenset[str]:
+        """The fields that state a rule. A search that does not declare one of them must not run."""
+        features = set(self._present()) - fields.DESCRIPTIVE_FIELDS
+        for field in ("setup", "first_setup", "release", "downtime"):
+            if field in features and not any(map(np.any, getattr(self, field))):
+                features.remove(field)
+        if self.capacity is not None and self.capacity.max() == 1:
+            features.remove("capacity")
+        if self.max_wait is not None and np.isinf(self.max_wait).all():
+            features.remove("max_wait")
+        return frozenset(features)
 
     def _route(self) -> str:
         """How a job gets through the shop, in words."""
@@ -117,10 +140,13 @@ class Shop:
 
     def save(self, path: PathLike) -> None:
         """Write the shop atomically, as .json or .xlsx."""
+        own = [field for field in self.own_fields if getattr(self, field) is not None]
+        if own and Path(path).suffix.lower() == ".xlsx":
+            raise InputError(f"{path}: a workbook has no place for {own[0]!r}. Write it as .json.")
         documents.write_shop(self.to_dict(), Path(path))
 
     def _present(self) -> dict[str, Any]:
-        held = {field: getattr(self, field) for field in fields.FIELDS}
+        held = {field: getattr(self, field) for field in (*fields.FIELDS, *self.own_fields)}
         held["workers"] = self.workers or None
         return {field: value for field, value in held.items() if value is not None}
 
@@ -137,6 +163,16 @@ class Shop:
         return f"<{type(self).__name__} {self.name!r}: {size}>"
 
 
+def require_ranks(shop: Shop, objective: str | Sequence[str] | None) -> Names:
+    """The names in an `objective` argument; by default the shop's own."""
+    given: Any = shop.objective if objective is None else objective
+    several = isinstance(given, Sequence) and not isinstance(given, str)
+    names = tuple(require_objective(shop, name) for name in (given if several else [given]))
+    if not names or len(set(names)) < len(names):
+        raise InputError("name at least one objective, and each only once.")
+    return names
+
+
 def require_objective(shop: Shop, name: str) -> str:
     """`name`, if that objective makes sense for the shop."""
     if not isinstance(name, str) or name not in objectives.OBJECTIVES:
@@ -146,7 +182,7 @@ def require_objective(shop: Shop, name: str) -> str:
             f"a {shop.problem} shop has no objective {name!r}. "
             f"Choose from: {', '.join(shop.objectives)}."
         )
-    if name in objectives.NEED_DUE_DATES and (shop.due is None or np.isinf(shop.due).all()):
+    if objectives.OBJECTIVES[name].needs_due and (shop.due is None or np.isinf(shop.due).all()):
         raise InputError(f"the objective {name!r} needs due dates. Give at least one job a due.")
     return name
 

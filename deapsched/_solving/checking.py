@@ -5,7 +5,7 @@ import math
 from deapsched._errors import InputError, InternalError, number, shown
 from deapsched._model.measures import value_error, value_of
 from deapsched._model.plan import Plan
-from deapsched._model.shop import Shop, require_objective
+from deapsched._model.shop import Shop, require_objective, require_ranks
 from deapsched._model.times import TOLERANCE
 from deapsched.problems._checks import unknown_names
 from deapsched.problems._registry import family_of
@@ -31,17 +31,22 @@ def check(shop: Shop, plan: Plan) -> list[str]:
 
 def _misreports(shop: Shop, plan: Plan) -> list[str]:
     try:
-        objective = require_objective(shop, plan.objective or shop.objective)
+        objective = require_ranks(shop, plan.objective)[0]
+        claims = [(require_objective(shop, name), own) for name, own in (plan.values or {}).items()]
     except InputError as error:
         return [f"The plan's objective does not suit the shop: {error}"]
     worth = value_of(shop, plan.tasks, objective)
     found, noise = [], 2 * value_error(shop, objective, worth)
     if plan.status in ("infeasible", "unknown"):
         found.append(f"The plan has tasks, but its status is {plan.status}.")
-    if plan.value is not None and abs(plan.value - worth) > noise and not close(plan.value, worth):
-        found.append(
-            f"The plan gives its {objective} as {number(plan.value)}, but it is {number(worth)}."
-        )
+    for name, claim in dict.fromkeys([(objective, plan.value), *claims]):
+        true = value_of(shop, plan.tasks, name)
+        if (
+            claim is not None
+            and not close(claim, true)
+            and abs(claim - true) > 2 * value_error(shop, name, true)
+        ):
+            found.append(f"The plan gives its {name} as {number(claim)}, but it is {number(true)}.")
     bound = plan.lower_bound
     if bound is not None and bound > worth + noise and not close(bound, worth):
         found.append(

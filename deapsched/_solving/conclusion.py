@@ -12,7 +12,7 @@ from deapsched._solving.checking import check
 from deapsched.problems._family import Search
 
 
-def is_proven(search: Search, value: float) -> bool:
+def _is_proven(search: Search, value: float) -> bool:
     """Whether the value meets the search's lower bound, but for rounding error."""
     return value <= search.lower_bound + value_error(search.shop, search.objective, value)
 
@@ -37,8 +37,10 @@ def conclude(search: Search, reason: str | None) -> Plan:
         )
         return dataclasses.replace(blank, status="unknown", reason=reason)
     value = value_of(search.shop, tasks, search.objective)
-    plan = dataclasses.replace(blank, value=value, tasks=tasks)
-    if not is_proven(search, value):
+    ranks = (search.objective, *search.lower_ranks) if search.lower_ranks else ()
+    values = {name: value_of(search.shop, tasks, name) for name in ranks} or None
+    plan = dataclasses.replace(blank, value=value, values=values, tasks=tasks)
+    if not _is_proven(search, value):
         return plan
     if bound == math.inf or check(search.shop, plan):
         report_fault(f"its lower bound {number(bound)} is above a valid plan, and is left out")
@@ -71,7 +73,8 @@ def _candidates(search: Search) -> Iterator[tuple[Task, ...]]:
     for toolbox, individual in [(run.toolbox, run.best), *reversed(run._earlier)]:
         if individual is None:
             continue
-        if offered and search._value <= -individual.fitness.wvalues[0]:
+        value = -individual.fitness.wvalues[0]
+        if offered and search._value <= value + value_error(search.shop, search.objective, value):
             yield offered
             offered = ()
         if tasks := toolbox.decode(individual).tasks:

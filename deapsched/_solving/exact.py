@@ -6,7 +6,7 @@ from typing import Any
 from deapsched._errors import InputError
 from deapsched._model.measures import value_of
 from deapsched._model.plan import Plan
-from deapsched._model.shop import Shop, require_objective
+from deapsched._model.shop import Shop, require_ranks
 from deapsched._solving.checking import check
 from deapsched._solving.toolboxes import make_toolbox
 from deapsched.problems._registry import family_of
@@ -24,8 +24,10 @@ class Milp:
         formulation = family_of(shop).formulation
         if formulation is None:
             raise InputError(f"a {shop.problem} shop has no MILP. Use another algorithm.")
+        if objective is None and not isinstance(shop.objective, str):
+            raise InputError("a model has one objective, and this shop ranks several. Name one.")
         self._shop = shop
-        self._objective = require_objective(shop, objective or shop.objective)
+        self._objective = require_ranks(shop, objective)[0]
         self._formulation = resolve_name(formulation)(shop, self._objective)
         self.model: Any = self._formulation.model
 

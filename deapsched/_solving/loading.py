@@ -69,8 +69,11 @@ def from_dict(document: Mapping[str, Any]) -> Shop:
     if "tasks" in fields:
         raise InputError("is a plan, not a shop. Name the shop's file first.")
     with Faults() as faults:
-        for name in [name for name in fields if name != "problem" and name not in FIELDS]:
-            faults.add(unknown("field", name, ("problem", *FIELDS)))
+        known = ["problem", *FIELDS]
+        if fields.get("problem") in family_names():
+            known += family_named(fields["problem"]).shop.own_fields
+        for name in [name for name in fields if name not in known]:
+            faults.add(unknown("field", name, known))
             del fields[name]
         needed = ("problem", "jobs", "machines", "processing")
         missing = [name for name in needed if fields.get(name) is None]

@@ -6,15 +6,15 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from deapsched._errors import InputError
-from deapsched._kernels import scoring
+from deapsched._kernels.scoring import Cap
 from deapsched._model.measures import value_error, value_of
 from deapsched._model.plan import Plan
 from deapsched._model.randomness import is_foreign, seeded, set_aside
-from deapsched._model.shop import Shop
+from deapsched._model.shop import Shop, require_ranks
 from deapsched._solving.checking import require_valid
 from deapsched._solving.solve import default_seconds
 from deapsched._solving.surroundings import deferred_interrupt
-from deapsched._solving.toolboxes import make_toolbox, objective_names, toolbox_of
+from deapsched._solving.toolboxes import make_toolbox, toolbox_of
 from deapsched.algorithms._front import Archive, trace_front
 from deapsched.algorithms._run import Run, Toolbox, require_whole
 from deapsched.problems._encoding import Encoding
@@ -49,7 +49,7 @@ def pareto(
     `progress(fraction, points)` is called often. On Ctrl-C the KeyboardInterrupt has the points
     found so far as its `front`.
     """
-    names, family = objective_names(shop, objectives), family_of(shop)
+    family, names = family_of(shop), require_ranks(shop, objectives)
     if len(names) < 2:
         raise InputError("a front needs two or more objectives. For one, use solve.")
     seed = secrets.randbelow(2**31) if seed is None else seed
@@ -74,7 +74,12 @@ def pareto(
         seeded(int(seed), with_module=with_module),
         deferred_interrupt(lambda: bool(archive.members)) as pressed,
     ):
-        trace_front(archive, _Steering(shop, names, family.encoding(None)), len(names), run)
+        trace_front(
+            archive,
+            _Steering(shop, names, family.encoding(family._default_encoding(shop))),
+            len(names),
+            run,
+        )
     front = []
     for point in sorted(archive.members):
         plan = toolbox.decode(archive.members[point])
@@ -104,7 +109,6 @@ class _Steering:
 
     def __init__(self, shop: Shop, names: Sequence[str], encoding: type[Encoding]) -> None:
         self._shop, self._names, self._encoding = shop, names, encoding
-        self._capped: dict[int, Encoding] = {}
 
     def __call__(
         self, position: int, caps: Sequence[float] | None, spans: Sequence[float] | None
@@ -112,11 +116,10 @@ class _Steering:
         name = self._names[position]
         if caps is None or spans is None:
             return make_toolbox(self._shop, objective=name)
-        if position not in self._capped:
-            fresh = self._capped[position] = self._encoding(self._shop, (name,))
-            fresh.goals = [scoring.capped(fresh.goals[0])]
-        goal = self._capped[position].goals[0]
-        for other, cap, span in zip(self._names, caps, spans):
-            if other != name:
-                goal.caps[scoring.code_of(other)] = cap, spans[position] / span
-        return toolbox_of(self._capped[position])
+        encoding = self._encoding(self._shop, (name,))
+        encoding._caps = {
+            other: Cap(cap, spans[position] / span)
+            for other, cap, span in zip(self._names, caps, spans)
+            if other != name
+        }
+        return toolbox_of(encoding)

@@ -15,11 +15,11 @@ from deapsched._cluster.pool import Pool
 from deapsched._errors import InputError, located
 from deapsched._model.plan import Plan
 from deapsched._model.randomness import is_foreign, seeded, set_aside
-from deapsched._model.shop import Shop, require_objective
+from deapsched._model.shop import Shop, require_ranks
 from deapsched._solving.checking import check
-from deapsched._solving.conclusion import conclude, is_proven, report_fault
+from deapsched._solving.conclusion import conclude, report_fault
 from deapsched._solving.surroundings import Interrupted, deferred_interrupt, watcher
-from deapsched._solving.toolboxes import make_toolbox
+from deapsched._solving.toolboxes import make_toolbox, toolbox_of
 from deapsched.algorithms._run import Run, require_limits, require_whole
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import require_parameters
@@ -40,7 +40,7 @@ def solve(
     shop: Shop,
     *,
     algorithm: str = "memetic",
-    objective: str | None = None,
+    objective: str | Sequence[str] | None = None,
     time_limit: float | None = None,
     evaluations: int | None = None,
     stagnation: int | None = None,
@@ -54,6 +54,8 @@ def solve(
 ) -> Plan:
     """Search for a good plan, check it, and say how good it is.
 
+    A list as `objective` ranks them: each breaks the ties of those before it.
+
     The search ends at the first of: `time_limit` seconds of search; `evaluations`;
     `stagnation` generations without gain; a value at or below `target`; the lower bound. Without
     any of the first three, the algorithm's own budget applies. `parameters` changes its settings.
@@ -65,7 +67,7 @@ def solve(
     """
     family = family_of(shop)
     chosen = family.algorithm(algorithm)
-    goal = require_objective(shop, shop.objective if objective is None else objective)
+    goal, *lower_ranks = require_ranks(shop, objective)
     settings = chosen.defaults | dict(parameters or {})
     with located(algorithm):
         require_parameters(chosen.function, settings)
@@ -78,6 +80,12 @@ def solve(
         make_toolbox(shop).encode(start)  # Refuses a plan that has nothing to do with the shop.
     if not chosen.spreads and (hosts is not None or processes not in (None, 1)):
         warnings.warn(f"{algorithm} runs in one process; the others are not started.", stacklevel=2)
+    if lower_ranks and not chosen.takes_ranks:
+        warnings.warn(
+            f"{algorithm} minimises {goal} only, and just reports {', '.join(lower_ranks)}. "
+            "memetic and mip search every rank.",
+            stacklevel=2,
+        )
     if time_limit is None and evaluations is None and stagnation is None:
         time_limit, evaluations = default_budget(shop, chosen)
 
@@ -91,14 +99,19 @@ def solve(
         if progress is not None:
             value = search.value if search.value < math.inf else None
             with set_aside(with_module=with_module):
-                fraction = min(1.0, run.progress)
+                fraction = min(1.0, run.progress * run._share)
                 progress(
                     Progress(fraction, run.seconds, run.evaluations, value, search.lower_bound)
                 )
-        return pressed.is_set() or is_proven(search, search.value)
+        return pressed.is_set() or (search._stops_at_bound and search._is_proven)
 
-    def toolbox(encoding: str | None = None, objective: str = goal) -> Any:
-        made = make_toolbox(shop, encoding=encoding, objective=objective)
+    def toolbox(encoding: str | None = None, objective: str = goal, **settings: Any) -> Any:
+        encoding = encoding or family._default_encoding(
+            shop, settings.get("_uses_specialists", True)
+        )
+        own = family.encoding(encoding)(shop, (objective,))
+        vars(own).update(settings)
+        made = toolbox_of(own)
         if pool is not None:
             made.register("map", _spread, pool)
         return made
@@ -116,7 +129,7 @@ def solve(
             stop=should_stop,
         )
         search = Search(shop, goal, run, toolbox, lambda tasks: not check(shop, Plan(tasks=tasks)))
-        search.start, search.lower_bound = start, bound
+        search.start, search.lower_bound, search.lower_ranks = start, bound, tuple(lower_ranks)
         if start is not None and search.is_valid(start.tasks):
             search.offer(start.tasks)
         search.processes = 1 if pool is None else pool.size

@@ -4,10 +4,8 @@ from collections.abc import Sequence
 
 from deap import base, tools
 
-from deapsched._errors import InputError
 from deapsched._model.individual import copy_of
-from deapsched._model.shop import Shop, require_objective
-from deapsched._model.values import Names
+from deapsched._model.shop import Shop, require_ranks
 from deapsched.operators._selection import selTournament
 from deapsched.problems._encoding import Encoding
 from deapsched.problems._registry import family_of
@@ -34,9 +32,15 @@ def register(
     They are `individual`, `population`, `construct`, `evaluate`, `feasible`, `decode`, `encode`,
     `mate`, `mutate`, `select`, `improve` and `clone`, and the `anneal` and `pace` of `eaMemetic`.
     The defaults are the encoding that `memetic` searches and the shop's own objective. With
-    several objectives, `select` is NSGA-II.
+    several in `objective`, `select` is NSGA-II.
     """
-    toolbox_of(family_of(shop).encoding(encoding)(shop, objective_names(shop, objective)), toolbox)
+    family = family_of(shop)
+    chosen = family.encoding(encoding or family._default_encoding(shop))(
+        shop, require_ranks(shop, objective)
+    )
+    toolbox_of(chosen, toolbox)
+    if objective is None:  # A shop's own objectives are ranked, as DEAP compares fitnesses.
+        toolbox.register("select", selTournament, tournsize=3)
 
 
 def toolbox_of(chosen: Encoding, toolbox: base.Toolbox | None = None) -> base.Toolbox:
@@ -50,14 +54,3 @@ def toolbox_of(chosen: Encoding, toolbox: base.Toolbox | None = None) -> base.To
     else:
         toolbox.register("select", tools.selNSGA2)
     return toolbox
-
-
-def objective_names(shop: Shop, objective: str | Sequence[str] | None) -> Names:
-    family_of(shop)
-    if objective is None:
-        return (shop.objective,)
-    several = isinstance(objective, Sequence) and not isinstance(objective, str)
-    names = tuple(require_objective(shop, name) for name in (objective if several else [objective]))  # type: ignore[arg-type]
-    if not names or len(set(names)) < len(names):
-        raise InputError("name at least one objective, and each only once.")
-    return names

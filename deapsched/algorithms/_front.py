@@ -8,7 +8,7 @@ from deapsched._model.randomness import random
 from deapsched._model.times import TOLERANCE
 from deapsched.algorithms._memetic import eaMemetic
 from deapsched.algorithms._run import Run, Toolbox, part_of
-from deapsched.algorithms._walk import anneal
+from deapsched.algorithms._walk import anneal_walks
 
 _ENDS_SHARE = 0.3
 _FEWEST_WALKS = 60
@@ -67,7 +67,9 @@ def trace_front(archive: Archive, steer: Steering, objectives: int, run: Run) ->
         length = min(toolbox.pace().walk // 4, part.evaluations_left)
         heat = random.choice((0.0, 0.4, 0.4, 0.7))
         archive.offer(
-            anneal(toolbox, [start], [heat], part, evaluations=max(1, length), seconds=seconds)[0]
+            anneal_walks(
+                toolbox, [start], [heat], part, evaluations=max(1, length), seconds=seconds
+            )[0]
         )
         run.evaluations += part.evaluations
 

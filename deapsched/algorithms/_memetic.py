@@ -6,15 +6,15 @@ from typing import Any, NamedTuple
 
 from deapsched._model.randomness import random
 from deapsched.algorithms._run import Run, Toolbox
-from deapsched.algorithms._walk import anneal
+from deapsched.algorithms._walk import anneal_walks
 
 # The share of the budget for a first, quick walk. It gives an early plan and measures speed.
 _PROBE = 0.02
 # Walks side by side under an evaluation budget. It must not depend on the number of processes.
-_BROOD = 4
+_WALKS_SIDE_BY_SIDE = 4
 
 
-class _Brood(NamedTuple):
+class _Generation(NamedTuple):
     """How many walks a generation has, how long each is, and how many more there is room for."""
 
     size: int
@@ -43,35 +43,35 @@ def eaMemetic(
     survivors = _survivors(run.evaluate(toolbox, given or [toolbox.construct()]), population_size)
     run.record(survivors)
     full_walk = toolbox.pace().walk
-    brood = _probe(run, full_walk)
+    generation = _probe(run, full_walk)
     # What was handed in is warmed gently, so that the search builds on it rather than melts it.
     parents, starts = survivors[:1], [0.75 if given else 0.3]
-    # Every leg costs a round trip to the other processes, so those legs are longer.
-    leg_seconds = 0.03 if processes == 1 else 0.1
+    # Every epoch costs a round trip to the other processes, so those epochs are longer.
+    epoch_seconds = 0.03 if processes == 1 else 0.1
     founders = 0
     while parents and not run.done:
         began, spent = run.seconds, run.evaluations
-        children = anneal(
+        children = anneal_walks(
             toolbox,
             parents,
             starts,
             run,
-            evaluations=brood.evaluations,
-            seconds=brood.seconds,
-            leg_seconds=leg_seconds,
-            contest=brood.evaluations == math.inf,
+            evaluations=generation.evaluations,
+            seconds=generation.seconds,
+            epoch_seconds=epoch_seconds,
+            contest=generation.evaluations == math.inf,
         )
         survivors = _survivors(children + survivors, population_size)
         run.record(survivors)
         if run.done:
             break
         rate = (run.evaluations - spent) / len(parents) / max(run.seconds - began, 1e-6)
-        brood = _next_brood(run, full_walk, brood, rate, processes)
+        generation = _next_generation(run, full_walk, generation, rate, processes)
         parents, starts = [], []
-        for _ in range(brood.size):
+        for _ in range(generation.size):
             if founders == 0:
                 parent, start = toolbox.clone(survivors[0]), 0.5 if given else 0.0
-            elif founders < min(population_size, brood.room / 2) or random.random() < 0.2:
+            elif founders < min(population_size, generation.room / 2) or random.random() < 0.2:
                 parent, start = toolbox.construct(), 0.0
             else:
                 parent, start = _child(toolbox, survivors), random.uniform(0.2, 0.7)
@@ -87,22 +87,28 @@ def _is_timed(run: Run) -> bool:
     return run.max_evaluations is None and run.time_limit is not None
 
 
-def _probe(run: Run, full_walk: int) -> _Brood:
+def _probe(run: Run, full_walk: int) -> _Generation:
     evaluations = max(1, int(min(full_walk / 32, run.evaluations_left * _PROBE)))
     seconds = max(run.seconds_left * _PROBE, 1e-6) if _is_timed(run) else math.inf
-    return _Brood(1, evaluations, seconds, math.inf)
+    return _Generation(1, evaluations, seconds, math.inf)
 
 
-def _next_brood(run: Run, full_walk: int, last: _Brood, rate: float, processes: int) -> _Brood:
+def _next_generation(
+    run: Run, full_walk: int, last: _Generation, rate: float, processes: int
+) -> _Generation:
     if _is_timed(run):
         seconds = max(run.seconds_left, 1e-6)
         room = seconds * rate / full_walk
-        return _Brood(processes, full_walk if room >= 2 else math.inf, seconds, room * processes)
+        return _Generation(
+            processes, full_walk if room >= 2 else math.inf, seconds, room * processes
+        )
     if run.max_evaluations is None:
-        return _Brood(_BROOD, min(full_walk, 2 * last.evaluations), math.inf, math.inf)
+        return _Generation(
+            _WALKS_SIDE_BY_SIDE, min(full_walk, 2 * last.evaluations), math.inf, math.inf
+        )
     room = run.evaluations_left / full_walk
-    size = max(1, min(_BROOD, int(room / 2)))
-    return _Brood(size, full_walk if room >= 2 else run.evaluations_left, math.inf, room)
+    size = max(1, min(_WALKS_SIDE_BY_SIDE, int(room / 2)))
+    return _Generation(size, full_walk if room >= 2 else run.evaluations_left, math.inf, room)
 
 
 def _child(toolbox: Toolbox, population: list[Any]) -> Any:

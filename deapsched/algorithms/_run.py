@@ -2,7 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
 
@@ -50,6 +51,8 @@ class Run:
         self.logbook.header = ("gen", "evaluations", "seconds", "best", "min", "avg")
         #: Earlier bests with their toolboxes, in case the last one fails the check.
         self._earlier: deque[tuple[Toolbox, Any]] = deque(maxlen=20)
+        #: The share of the budget that the limits stand for; see `reserving`.
+        self._share = 1.0
         self._stop = stop
         self._began = clock.now()
         self._lowest = math.inf
@@ -143,6 +146,19 @@ class Run:
     @property
     def _idle_generations(self) -> int:
         return max(0, self.generation - 1 - self._last_gain)
+
+
+@contextmanager
+def reserving(run: Run, share: float) -> Iterator[None]:
+    """Within the block, the run is done once all but `share` of its budget is spent."""
+    whole = run.time_limit, run.max_evaluations
+    run._share = 1 - share
+    run.time_limit = run.time_limit and run.time_limit * run._share
+    run.max_evaluations = run.max_evaluations and math.ceil(run.max_evaluations * run._share)
+    try:
+        yield
+    finally:
+        (run.time_limit, run.max_evaluations), run._share = whole, 1.0
 
 
 def part_of(run: Run, share: float, until: Callable[[Run], bool] = lambda part: False) -> Run:

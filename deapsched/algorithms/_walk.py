@@ -1,4 +1,4 @@
-"""Annealing in short legs, between which Python keeps time, reports and hears Ctrl-C."""
+"""Annealing in short epochs, between which Python keeps time, reports and hears Ctrl-C."""
 
 import math
 from collections.abc import Sequence
@@ -8,12 +8,12 @@ from deapsched._kernels import clock
 from deapsched._model.randomness import random
 from deapsched.algorithms._run import Run, Toolbox
 
-_FEWEST_LEGS = 12
-_SHORT_LEG = 2000
+_FEWEST_EPOCHS = 12
+_SHORT_EPOCH = 2000
 _CULL_INTERVAL = 0.08
 
 
-class Leg(NamedTuple):
+class Epoch(NamedTuple):
     """A stretch of local search. Its result depends on these fields alone."""
 
     evaluations: int
@@ -41,12 +41,12 @@ class Pace(NamedTuple):
     #: A walk longer than this gains less than a second walk would.
     walk: int
     #: Some hundredths of a second.
-    leg: int
+    epoch: int
     #: The point on the cooling curve from which moves take far longer, if there is one.
     slow_from: float = math.inf
 
 
-def anneal(
+def anneal_walks(
     toolbox: Toolbox,
     individuals: Sequence[Any],
     starts: Sequence[float],
@@ -54,7 +54,7 @@ def anneal(
     *,
     evaluations: float,
     seconds: float = math.inf,
-    leg_seconds: float = 0.03,
+    epoch_seconds: float = 0.03,
     contest: bool = False,
 ) -> list[Any]:
     """Cool each evaluated individual from its start; return the best that each walk passed.
@@ -67,23 +67,23 @@ def anneal(
     next_cull = 0.5
     timed = seconds < math.inf
     pace, slowed = toolbox.pace(), False
-    length = first_length = pace.leg / (16 if timed else 1)
+    length = first_length = pace.epoch / (16 if timed else 1)
     began, spent, progress, rate = clock.now(), 0.0, 0.0, math.inf
     while progress < 1 and not run.done:
         if not slowed and any(s + (1 - s) * progress >= pace.slow_from for s in starts):
             slowed, length, rate = True, first_length, math.inf
-        length = max(1, min(length, max(evaluations / _FEWEST_LEGS, _SHORT_LEG)))
+        length = max(1, min(length, max(evaluations / _FEWEST_EPOCHS, _SHORT_EPOCH)))
         count = int(min(length, evaluations - spent, run.evaluations_left / len(walks)))
         if count < 1:
             break
-        leg_began, value_before = clock.now(), run.value
-        leg_ends = leg_began + count / rate
-        reach = min(1.0, max((spent + count) / evaluations, (leg_ends - began) / seconds))
+        epoch_began, value_before = clock.now(), run.value
+        epoch_ends = epoch_began + count / rate
+        reach = min(1.0, max((spent + count) / evaluations, (epoch_ends - began) / seconds))
         most = run.evaluations_left // len(walks) if run.max_evaluations else math.inf
-        legs = [
-            _leg(walk, count, start, progress, reach, most) for walk, start in zip(walks, starts)
+        epochs = [
+            _epoch(walk, count, start, progress, reach, most) for walk, start in zip(walks, starts)
         ]
-        walks = list(toolbox.map(toolbox.anneal, list(zip(walks, legs))))
+        walks = list(toolbox.map(toolbox.anneal, list(zip(walks, epochs))))
         for walk in walks:
             run.evaluations += walk.evaluations
             run.offer(toolbox, walk.best)
@@ -95,8 +95,8 @@ def anneal(
         spent += count
         progress = max(spent / evaluations, (clock.now() - began) / seconds)
         if timed:
-            rate = count / max(clock.now() - leg_began, 1e-6)
-            length = min(4 * length, rate * min(leg_seconds, seconds / _FEWEST_LEGS))
+            rate = count / max(clock.now() - epoch_began, 1e-6)
+            length = min(4 * length, rate * min(epoch_seconds, seconds / _FEWEST_EPOCHS))
     return [walk.best for walk in walks]
 
 
@@ -105,9 +105,11 @@ def _culled(walks: list[Walk]) -> list[Walk]:
     return (better * 2)[: len(walks)]
 
 
-def _leg(walk: Walk, count: int, start: float, progress: float, reach: float, most: float) -> Leg:
+def _epoch(
+    walk: Walk, count: int, start: float, progress: float, reach: float, most: float
+) -> Epoch:
     span = 1 - start
     record = walk.best.fitness.values[0]
-    return Leg(
+    return Epoch(
         count, start + span * progress, start + span * reach, record, random.getrandbits(63), most
     )

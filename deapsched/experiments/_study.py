@@ -21,7 +21,7 @@ from deapsched._files.sheets.table import Table
 from deapsched._files.text import read_text
 from deapsched._model import values
 from deapsched._model.objectives import OBJECTIVES
-from deapsched._model.shop import require_objective
+from deapsched._model.shop import require_ranks
 from deapsched.algorithms._run import require_limits, require_whole
 from deapsched.experiments._instances import Instance
 from deapsched.problems._parameters import require_parameters
@@ -117,7 +117,7 @@ def _study(document: Mapping[str, Any], folder: Path) -> Study:
                 require_parameters(
                     family_of(shop).algorithm(treatment.algorithm).function, treatment.parameters
                 )
-                require_objective(shop, treatment.settings.get("objective", shop.objective))
+                require_ranks(shop, treatment.settings.get("objective"))
     if not isinstance(save_plans := given.get("save_plans", False), bool):
         raise InputError(f"save_plans is {shown(save_plans)}; give true or false.")
     return Study(instances, treatments, save_plans)
@@ -223,8 +223,10 @@ def _treatments(entry: Mapping[str, Any], study: Mapping[str, Any]) -> list[Trea
     require_limits(
         settings.get("time_limit"), settings.get("evaluations"), settings.get("stagnation"), None
     )
-    if values.text("objective", settings.get("objective", "makespan")) not in OBJECTIVES:
-        raise unknown("objective", settings["objective"], OBJECTIVES)
+    ranks = settings.get("objective", [])
+    for objective in ranks if isinstance(ranks, list) else [ranks]:
+        if values.text("objective", objective) not in OBJECTIVES:
+            raise unknown("objective", objective, OBJECTIVES)
     seeds = settings.pop("seeds", 1)
     if not isinstance(seeds, list):
         require_whole("seeds", seeds, 1)

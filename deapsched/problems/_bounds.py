@@ -73,7 +73,7 @@ def dated_bound(
 
     def worth(completion: Floats, due: Floats, weight: Floats) -> float:
         outcome = Outcome(completion.tolist(), [], 0.0, due.tolist(), weight.tolist())
-        return float(OBJECTIVES[objective](outcome))
+        return float(OBJECTIVES[objective].of(outcome))
 
     alone = worth(earliest, due, weight)
     if objective == "total_completion_time":

@@ -1,53 +1,16 @@
 """The named algorithms that every family offers."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from deapsched._errors import InputError
 from deapsched._model.shop import Shop
-from deapsched.algorithms import eaMemetic
-from deapsched.algorithms._run import Toolbox, part_of
 from deapsched.problems._encoding import Encoding, Genes
 from deapsched.problems._family import Algorithm, Search
-from deapsched.problems._parameters import Size
-
-_FEASIBILITY_SHARE = 0.5
 
 Chosen = TypeVar("Chosen", bound=Encoding)
-
-
-def memetic(search: Search, *, population_size: Size = 8) -> None:
-    toolbox = search.toolbox()
-    eaMemetic(
-        search.population(toolbox, 0) or _within_horizon(search, toolbox),
-        toolbox,
-        search.run,
-        population_size=population_size,
-        processes=search.processes,
-    )
-
-
-def _within_horizon(search: Search, toolbox: Toolbox) -> list[Any]:
-    """A feasible individual to start from, where a tight horizon makes those rare.
-
-    A search for the makespan finds one sooner than a penalty on another objective does.
-    """
-    shop, run = search.shop, search.run
-    if shop.horizon is None or search.objective == "makespan" or run.evaluations_left < 2:
-        return []
-    if toolbox.feasible(toolbox.construct()):
-        return []
-    shortest = search.toolbox(objective="makespan")
-    part = part_of(run, _FEASIBILITY_SHARE, until=lambda part: part.best is not None)
-    population, _ = eaMemetic([], shortest, part)
-    run.evaluations += part.evaluations
-    del population[0].fitness.values
-    return population[:1]
-
-
-MEMETIC = Algorithm("Genetic algorithm around a compiled local search (the default)", memetic)
 
 
 def one_shot(summary: str, encoding: type[Chosen], genes: Callable[[Chosen], Genes]) -> Algorithm:

@@ -1,7 +1,7 @@
 """The base of all encodings: what turns a family's kernels into toolbox components."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from deapsched._errors import InputError, shown
 from deapsched._kernels import scoring
-from deapsched._kernels.scoring import Goal, Timetable
+from deapsched._kernels.scoring import Cap, Goal, Timetable
 from deapsched._model.individual import Individual, copy_of
 from deapsched._model.measures import value_of
 from deapsched._model.plan import Plan, Task
@@ -17,8 +17,9 @@ from deapsched._model.randomness import is_foreign, random, seeded
 from deapsched._model.shop import Shop
 from deapsched._model.values import Names
 from deapsched.algorithms._run import Run, require_whole
-from deapsched.algorithms._walk import Leg, Pace, Walk, anneal
+from deapsched.algorithms._walk import Epoch, Pace, Walk, anneal_walks
 from deapsched.problems._genes import promising_order
+from deapsched.problems._specialist import Specialist, require_features
 
 Genes = list[Any]
 
@@ -35,15 +36,29 @@ class Encoding(ABC):
         "individual", "construct", "evaluate", "feasible", "decode", "encode", "mate", "mutate",
         "improve", "anneal", "pace",
     )  # fmt: skip
+    #: The fields whose rules its decoder honours; None for all that its family has.
+    _features: ClassVar[frozenset[str] | None] = None
+    #: Limits on other objectives. They are set, if at all, before the encoding is first used.
+    _caps: Mapping[str, Cap] = {}
+    #: The objective that a decoder favours where it has a choice, if that is not the first.
+    _leading: str | None = None
+    _uses_specialists = True
+    #: Whether its only search is a specialist, so that another encoding must stand in for it.
+    _is_specialist: ClassVar[bool] = False
 
     def __init__(self, shop: Shop, objectives: Names) -> None:
+        if self._features is not None:
+            require_features(shop, self._features, f"the encoding {type(self).__name__}")
         self.shop = shop
         self.objectives = objectives
         self.job_count, self.machine_count = shop.processing.shape
 
     def __reduce__(self) -> tuple[Any, ...]:
+        settings = {
+            name: getattr(self, name) for name in ("_caps", "_leading", "_uses_specialists")
+        }
         # Tables and work space are quicker to rebuild than to send.
-        return type(self), (self.shop, self.objectives)
+        return type(self), (self.shop, self.objectives), settings
 
     @abstractmethod
     def random_genes(self) -> Genes:
@@ -81,10 +96,12 @@ class Encoding(ABC):
         return self.genes_in_order(promising_order(self.shop, self.objectives[0]))
 
     def pace(self) -> Pace:
-        return Pace(walk=200 * self.job_count, leg=500)
+        return Pace(walk=200 * self.job_count, epoch=500)
 
-    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes] | tuple[Genes, Genes, int]:
-        """Spend the leg's evaluations; return the last genes and the best ones.
+    def search(
+        self, individual: Any, epoch: Epoch
+    ) -> tuple[Genes, Genes] | tuple[Genes, Genes, int]:
+        """Spend the epoch's evaluations; return the last genes and the best ones.
 
         A search that may spend another number of evaluations returns that number too.
 
@@ -92,9 +109,9 @@ class Encoding(ABC):
         """
         current = best = Individual(copy_of(list(individual)))
         cost = lowest = self.evaluate(current)[0]
-        with seeded(leg.seed, with_module=is_foreign(type(self))):
-            for step in range(leg.evaluations):
-                coldness = leg.start + (leg.stop - leg.start) * step / leg.evaluations
+        with seeded(epoch.seed, with_module=is_foreign(type(self))):
+            for step in range(epoch.evaluations):
+                coldness = epoch.start + (epoch.stop - epoch.start) * step / epoch.evaluations
                 (trial,) = self.mutate(copy_of(current))
                 worth = self.evaluate(trial)[0]
                 if worth - cost <= abs(lowest) * 0.02 * 0.01**coldness * random.expovariate(1):
@@ -105,7 +122,15 @@ class Encoding(ABC):
 
     @cached_property
     def goals(self) -> list[Goal]:
-        return [scoring.new_goal(self.shop, name, self.latest_end()) for name in self.objectives]
+        return [
+            scoring.new_goal(self.shop, name, self.latest_end(), self._caps)
+            for name in self.objectives
+        ]
+
+    def _suits(self, specialist: Specialist) -> bool:
+        return self._uses_specialists and specialist.suits(
+            self.shop, self.objectives[0], self._caps
+        )
 
     @cached_property
     def _spare_timetables(self) -> list[Timetable]:
@@ -194,15 +219,15 @@ class Encoding(ABC):
             tasks.append(task)
         return tuple(tasks)
 
-    def anneal(self, step: tuple[Walk, Leg]) -> Walk:
-        """Take a walk one leg further. Its arguments stay as they are."""
-        walk, leg = step
-        last, found, *spent = self.search(walk.current, leg)
+    def anneal(self, step: tuple[Walk, Epoch]) -> Walk:
+        """Take a walk one epoch further. Its arguments stay as they are."""
+        walk, epoch = step
+        last, found, *spent = self.search(walk.current, epoch)
         best = self.wrap(found)
         best.fitness.values = self.evaluate(best)
-        if best.fitness.values[0] > leg.record:
+        if best.fitness.values[0] > epoch.record:
             best = walk.best
-        return Walk(last, best, spent[0] if spent else leg.evaluations)
+        return Walk(last, best, spent[0] if spent else epoch.evaluations)
 
     def improve(self, individual: Any, evaluations: int | None = None) -> tuple[Any]:
         """Improve the individual in place by local search on the first objective.
@@ -210,12 +235,12 @@ class Encoding(ABC):
         It never gets worse, and its fitness is set. `evaluations` is the number of moves to try;
         the default takes some hundredths of a second. The seed is drawn from `random`.
         """
-        budget = self.pace().leg if evaluations is None else evaluations
+        budget = self.pace().epoch if evaluations is None else evaluations
         require_whole("evaluations", budget, 1)
         origin = self.wrap(list(individual))
         origin.fitness.values = self.evaluate(origin)
         run = Run(evaluations=budget)
-        (best,) = anneal(_Walker(self), [origin], [0.4], run, evaluations=budget)
+        (best,) = anneal_walks(_Walker(self), [origin], [0.4], run, evaluations=budget)
         for position, gene in enumerate(best):
             individual[position] = gene
         if hasattr(individual, "fitness"):

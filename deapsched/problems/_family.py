@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from deapsched._errors import unknown
-from deapsched._model.measures import value_of
+from deapsched._model.measures import is_better, value_error, value_of
 from deapsched._model.objectives import meets
 from deapsched._model.plan import Plan, Task
 from deapsched._model.shop import Shop
@@ -33,6 +33,8 @@ class Algorithm:
     ends_by_itself: bool = False
     #: Whether it hands enough to `toolbox.map` for other processes to have work.
     spreads: bool = True
+    #: Whether it searches `Search.lower_ranks` too. If not, `solve` says so.
+    takes_ranks: bool = False
 
     @property
     def defaults(self) -> dict[str, Any]:
@@ -62,6 +64,14 @@ class Family:
             raise unknown(f"{self.shop.problem} encoding", name, self.encodings)
         return self.encodings[name or next(iter(self.encodings))]
 
+    def _default_encoding(self, shop: Shop, uses_specialists: bool = True) -> str | None:
+        """The first, unless it would ignore a rule of the shop; then the last, the general one."""
+        first = self.encoding(None)
+        is_unfit = first._features is not None and not shop._features <= first._features
+        if first._is_specialist and (is_unfit or not uses_specialists):
+            return list(self.encodings)[-1]
+        return None
+
     def algorithm(self, name: str) -> Algorithm:
         if name not in self.algorithms:
             raise unknown(f"{self.shop.problem} algorithm", name, self.algorithms)
@@ -79,12 +89,16 @@ class Search:
     shop: Shop
     objective: str
     run: Run
-    #: Makes a toolbox for the named encoding, or for the default one; `objective` may differ.
+    #: Makes a toolbox for the named encoding, or for the default one.
     toolbox: Callable[..., Toolbox]
     is_valid: Callable[[tuple[Task, ...]], bool]
     lower_bound: float = -math.inf
     start: Plan | None = None
     processes: int = 1
+    #: The objectives that break the ties of `objective`, in order.
+    lower_ranks: tuple[str, ...] = ()
+    #: Off while lower ranks are searched.
+    _stops_at_bound: bool = True
     _tasks: tuple[Task, ...] = ()
     _value: float = math.inf
 
@@ -95,9 +109,24 @@ class Search:
 
     def offer(self, tasks: Sequence[Task]) -> None:
         """Keep these feasible tasks if nothing better is known."""
-        value = value_of(self.shop, tasks, self.objective)
-        if value < self._value:
-            self._tasks, self._value = tuple(tasks), value
+        if not self._tasks or is_better(self.shop, self._all_ranks, tasks, self._tasks):
+            self._tasks, self._value = tuple(tasks), value_of(self.shop, tasks, self.objective)
+
+    @property
+    def _all_ranks(self) -> tuple[str, ...]:
+        """The named objectives, and then what makes a plan look right among its equals."""
+        shop = self.shop
+        is_relevant = {
+            "total_tardiness": shop.due is not None and bool((shop.due < math.inf).any()),
+            "total_setup_time": bool(shop._features & {"setup", "first_setup", "worker_setup"}),
+            "makespan": True,
+        }
+        usual = [name for name in is_relevant if is_relevant[name] and name in shop.objectives]
+        return tuple(dict.fromkeys([self.objective, *self.lower_ranks, *usual]))
+
+    @property
+    def _is_proven(self) -> bool:
+        return self.value <= self.lower_bound + value_error(self.shop, self.objective, self.value)
 
     @property
     def value(self) -> float:
@@ -108,6 +137,18 @@ class Search:
         """Whether to stop whatever is left of the budget: at the bound, the target or Ctrl-C."""
         return self.run.is_stopped or (
             self.run.target is not None and meets(self.value, self.run.target)
+        )
+
+    def _record(self) -> None:
+        """Log a plan that did not come through `run`."""
+        run, value = self.run, self.value
+        run.logbook.record(
+            gen=run.generation,
+            evaluations=run.evaluations,
+            seconds=run.seconds,
+            best=value,
+            min=value,
+            avg=value,
         )
 
     def best_tasks(self) -> tuple[Task, ...]:

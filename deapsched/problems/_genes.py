@@ -9,7 +9,7 @@ import numpy as np
 
 from deapsched._errors import InputError, shown
 from deapsched._kernels.arrays import first_stray
-from deapsched._model.objectives import NEED_DUE_DATES
+from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.plan import Task
 from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
@@ -110,7 +110,7 @@ def shuffled(items: int | Iterable[int]) -> list[int]:
 def promising_order(shop: Shop, objective: str) -> list[int]:
     """A random job order that keeps families together or, where dates count, follows them."""
     jobs = shuffled(len(shop.jobs))
-    if objective in NEED_DUE_DATES and shop.due is not None:
+    if OBJECTIVES[objective].needs_due and shop.due is not None:
         return sorted(jobs, key=shop.due.tolist().__getitem__)
     if shop.release is not None and shop.release.any():
         return sorted(jobs, key=shop.release.tolist().__getitem__)

@@ -3,22 +3,22 @@ from types import SimpleNamespace
 from deapsched import Individual
 from deapsched._kernels import clock
 from deapsched.algorithms import Run
-from deapsched.algorithms._walk import Pace, anneal
+from deapsched.algorithms._walk import Pace, anneal_walks
 
 
-def test_legs_shrink_where_moves_become_slow(monkeypatch):
+def test_epochs_shrink_where_moves_become_slow(monkeypatch):
     """On a made-up clock, moves take a thousand times longer in the second half."""
     now, starts = [0.0], []
     monkeypatch.setattr(clock, "now", lambda: now[0])
 
     def step(task):
-        walk, leg = task
-        starts.append(leg.start)
-        now[0] += leg.evaluations * (1e-4 if leg.start >= 0.5 else 1e-7)
-        return walk._replace(evaluations=leg.evaluations)
+        walk, epoch = task
+        starts.append(epoch.start)
+        now[0] += epoch.evaluations * (1e-4 if epoch.start >= 0.5 else 1e-7)
+        return walk._replace(evaluations=epoch.evaluations)
 
     toolbox = SimpleNamespace(anneal=step, map=map, clone=list, pace=lambda: Pace(10**9, 300, 0.5))
     individual = Individual([0])
     individual.fitness.values = (1,)
-    anneal(toolbox, [individual], [0.0], Run(time_limit=1), evaluations=10**12, seconds=1)
+    anneal_walks(toolbox, [individual], [0.0], Run(time_limit=1), evaluations=10**12, seconds=1)
     assert 1 <= now[0] < 1.1 and starts[-1] > 0.9

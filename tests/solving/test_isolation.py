@@ -49,15 +49,15 @@ def test_a_genetic_algorithm_reports_the_calls_that_it_made(monkeypatch, paramet
 @pytest.mark.parametrize("budget", [2, 30, 777, 20_000])
 def test_iterated_greedy_counts_its_insertions_and_keeps_the_budget(budget):
     times = [[random.randint(1, 99) for _ in range(8)] for _ in range(300)]
-    toolbox, legs = deapsched.make_toolbox(deapsched.GroupFlowShop(times)), []
+    toolbox, epochs = deapsched.make_toolbox(deapsched.GroupFlowShop(times)), []
     anneal = toolbox.anneal
 
     def watched(step):
         walk = anneal(step)
-        legs.append((step[1].evaluations, walk.evaluations))
+        epochs.append((step[1].evaluations, walk.evaluations))
         return walk
 
     toolbox.register("anneal", watched)
     eaMemetic([], toolbox, run := Run(evaluations=budget))
-    assert sum(spent for _, spent in legs) < run.evaluations == budget
-    assert budget < 100 or any(spent > asked for asked, spent in legs)
+    assert sum(spent for _, spent in epochs) < run.evaluations == budget
+    assert budget < 100 or any(spent > asked for asked, spent in epochs)

@@ -19,6 +19,7 @@ _HEADER = (
     "problem",
     "objective",
     "value",
+    "values",
     "lower_bound",
     "status",
     "reason",
@@ -81,6 +82,8 @@ def _task_rows(tasks: Sequence[Document]) -> list[list[Any]]:
 
 
 def _cell(value: Any) -> Any:
+    if isinstance(value, dict):
+        return "; ".join(f"{name} = {number!r}" for name, number in value.items())
     return quoted(value) if isinstance(value, str) else value
 
 
@@ -140,6 +143,14 @@ def _read_table(grid: Grid, numbers: Numbers) -> Document:
 def _value(name: str, grid: Grid, numbers: Numbers, row: int, column: int) -> Any:
     if name in _TEXTS:
         return grid.name(row, column)
+    if name == "values" and (text := grid.name(row, column)):
+        try:
+            pairs = (part.split("=") for part in text.split(";"))
+            return {objective.strip(): float(number) for objective, number in pairs}
+        except ValueError:
+            raise grid.error(
+                row, column, "write this as NAME = NUMBER; ..., or clear it."
+            ) from None
     if name in ("setup_start", "setup_end", "start", "end"):
         return numbers.time(grid, row, column)
     cell = grid.rows[row].get(column)

@@ -30,6 +30,8 @@ def sheets_of(shop: Document) -> list[Sheet]:
     machines, jobs = _written(shop["machines"]), _written(shop["jobs"])
     if is_sum_of_the_rest(shop["processing"]):
         jobs[-1] = quoted(shop["jobs"][-1], always=True)
+    if not isinstance(shop["objective"], str):
+        shop = shop | {"objective": ", ".join(shop["objective"])}
     settings = [
         [name, quoted(shop[name]) if name == "name" else shop[name]]
         for name in ("format", "problem", "name", "objective", "horizon")

@@ -1,5 +1,6 @@
 """The sheets beside jobs and setups: settings, machines, stages, workers and downtime."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -75,6 +76,8 @@ class SideSheets:
                 continue
             if name == "horizon":
                 document[name] = row, column, unit_in(grid.rows[row][table.field["setting"]])
+            elif name == "objective":
+                document[name] = list(map(keyword, re.split("[,;]", table.text(row, "value"))))
             elif name == "format":
                 document[name] = self._numbers.number(grid, row, column)
             else:

@@ -2,13 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import mip
 import numpy as np
 
 from deapsched._errors import InputError
+from deapsched._model.objectives import OBJECTIVES, Objective
 from deapsched._model.plan import Task
 from deapsched._model.shop import Shop, table_or
 
@@ -20,11 +21,15 @@ _MOST_VARIABLES = 1_000_000
 class Formulation(ABC):
     """A shop as a `mip.Model`. With a `cutoff`, it holds only the plans at least that good.
 
+    `caps` limit other objectives, those of higher rank.
+
     Variables are named by their kind and indices, such as `end_3` for the job at position 3.
     """
 
-    def __init__(self, shop: Shop, objective: str, cutoff: float = math.inf) -> None:
-        self.shop, self.objective, self.cutoff = shop, objective, cutoff
+    def __init__(
+        self, shop: Shop, objective: str, cutoff: float = math.inf, caps: Mapping[str, float] = {}
+    ) -> None:
+        self.shop, self.objective, self.cutoff, self.caps = shop, objective, cutoff, caps
         self.jobs, self.machines = range(len(shop.jobs)), range(len(shop.machines))
         self.release = table_or(shop.release, 0, len(shop.jobs)).tolist()
         self.model = mip.Model(sense=mip.MINIMIZE, solver_name="CBC")
@@ -35,8 +40,9 @@ class Formulation(ABC):
         self._count = 0
         #: Some best plan has ended by this time. Big-M constants derive from it.
         self.latest = min(self.latest_end(), math.inf if shop.horizon is None else shop.horizon)
-        if objective in ("makespan", "total_machine_time"):
-            self.latest = max(0.0, min(self.latest, cutoff))
+        for name, limit in {objective: cutoff, **caps}.items():
+            if OBJECTIVES[name].subject == "machines":
+                self.latest = max(0.0, min(self.latest, limit))
         self.value = self.variable(
             "value", low=-math.inf if objective == "max_lateness" else 0, up=math.inf
         )
@@ -87,35 +93,47 @@ class Formulation(ABC):
     def minimise(
         self, ends: Sequence[Expression], machine_ends: Iterable[Expression], setups: Expression
     ) -> None:
-        """Tie `value` to the objective. `machine_ends` is read only if the objective needs it."""
-        shop, objective = self.shop, self.objective
-        weights = table_or(shop.weight, 1, len(shop.jobs)).tolist()
-        dues = table_or(shop.due, math.inf, len(shop.jobs)).tolist()
+        """Tie `value` to the objective. `machine_ends` is read only if an objective needs it."""
+        names = (self.objective, *self.caps)
+        machine_time = total(machine_ends) if "total_machine_time" in names else None
+        for name in names:
+            objective = OBJECTIVES[name]
+            if objective.subject == "jobs":
+                floors = self._over_jobs(objective, ends)
+            elif objective.subject == "setups":
+                floors = [setups]
+            else:
+                floors = list(ends) if objective.is_max else [machine_time]
+            for floor in floors:
+                if name in self.caps:
+                    self.require(total([floor]) <= self.caps[name])
+                else:
+                    # Where `value` stands in rows of whole coefficients, CBC may infer that it
+                    # moves in whole steps, and prune better plans. An odd factor stops that
+                    # inference.
+                    self.require((math.pi / 3) * (self.value - floor) >= 0)
+
+    @property
+    def needs_job_ends(self) -> bool:
+        return any(OBJECTIVES[name].subject == "jobs" for name in (self.objective, *self.caps))
+
+    def _over_jobs(self, objective: Objective, ends: Sequence[Expression]) -> list[Expression]:
+        """Expressions of which the largest is the objective's value."""
+        weights = table_or(self.shop.weight, 1, len(ends)).tolist()
+        dues = table_or(self.shop.due, math.inf, len(ends)).tolist()
         dated = [(job, due) for job, due in enumerate(dues) if due < math.inf]
+        if not objective.needs_due:
+            return [total(weight * end for weight, end in zip(weights, ends))]
+        if objective.is_max:
+            return [ends[job] - due for job, due in dated]
         terms = []
-        if objective == "makespan":
-            floors = list(ends)
-        elif objective == "max_lateness":
-            floors = [ends[job] - due for job, due in dated]
-        elif objective == "total_setup_time":
-            floors = [setups]
-        elif objective == "total_machine_time":
-            floors = [total(machine_ends)]
-        elif objective == "total_completion_time":
-            floors = [total(weight * end for weight, end in zip(weights, ends))]
-        else:
-            for job, due in dated:
-                counted = objective == "tardy_jobs"
-                late = self.binary("late", job) if counted else self.variable("tardiness", job)
-                self.require(
-                    ends[job] - (max(0, self.latest - due) if counted else 1) * late <= due
-                )
-                terms.append(weights[job] * late)
-            floors = [total(terms)]
-        # Where `value` stands in rows of whole coefficients, CBC may infer that it moves in whole
-        # steps, and prune better plans. Rows scaled by an odd factor stop that inference.
-        for floor in floors:
-            self.require((math.pi / 3) * (self.value - floor) >= 0)
+        for job, due in dated:
+            late = self.binary("late", job) if objective.counts else self.variable("tardiness", job)
+            self.require(
+                ends[job] - (max(0, self.latest - due) if objective.counts else 1) * late <= due
+            )
+            terms.append(weights[job] * late)
+        return [total(terms)]
 
     def _add(self, kind: str, indices: tuple[object, ...], **settings: Any) -> Expression:
         self._count += 1

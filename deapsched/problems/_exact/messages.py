@@ -13,6 +13,8 @@ class Request(NamedTuple):
     shop: Shop
     objective: str
     cutoff: float
+    #: Limits on the objectives of higher rank.
+    caps: dict[str, float]
     #: By `time.time()`.
     deadline: float
     seed: int

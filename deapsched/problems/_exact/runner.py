@@ -12,9 +12,9 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from typing import IO
 
-from deapsched._model.measures import value_of
+from deapsched._model.measures import value_error, value_of
 from deapsched._model.objectives import meets
-from deapsched._model.plan import Plan
+from deapsched._model.plan import Plan, Task
 from deapsched._model.randomness import random
 from deapsched._model.times import TOLERANCE
 from deapsched.algorithms import Run, eaMemetic
@@ -26,6 +26,8 @@ from deapsched.problems._family import Algorithm, Search
 _MARGIN, _GRACE = 0.2, 2.0
 _LOST = "Any plan or bound that it had is lost; those shown are from before it began."
 _DEFAULT_SECONDS = 60.0
+# Of the time that is left, a rank that is not the last may take this much.
+_RANK_SHARE = 0.7
 _START_EVALUATIONS = 200_000
 
 
@@ -35,7 +37,9 @@ def exact_algorithm(formulation: str) -> Algorithm:
     def mip(search: Search, *, warm_start: bool = True) -> None:
         _solve(search, formulation, warm_start)
 
-    return Algorithm("Exact MILP, solved by CBC", mip, seconds=_DEFAULT_SECONDS, spreads=False)
+    return Algorithm(
+        "Exact MILP, solved by CBC", mip, seconds=_DEFAULT_SECONDS, spreads=False, takes_ranks=True
+    )
 
 
 def _solve(search: Search, formulation: str, warm_start: bool) -> None:
@@ -44,47 +48,63 @@ def _solve(search: Search, formulation: str, warm_start: bool) -> None:
         run.time_limit = _DEFAULT_SECONDS
     if warm_start:
         _find_start(search)
-    if search.satisfied():
-        return
-    step = objective_grain(search.shop, search.objective)
-    incumbent = search.value
+    ranks, caps = (search.objective, *search.lower_ranks), dict[str, float]()
+    for objective in ranks:
+        seconds = run.seconds_left * (1 if objective == ranks[-1] else _RANK_SHARE)
+        if not search.satisfied() and seconds > 0:
+            is_proven = _solve_rank(search, formulation, objective, caps, seconds)
+            if caps and not is_proven:
+                warnings.warn(f"CBC did not prove the rank {objective}.", stacklevel=2)
+        if not (tasks := search.best_tasks()):
+            return
+        value = value_of(search.shop, tasks, objective)
+        caps[objective] = value + value_error(search.shop, objective, value)
+        search._stops_at_bound = False
+    search._record()
+
+
+def _solve_rank(
+    search: Search, formulation: str, objective: str, caps: dict[str, float], seconds: float
+) -> bool:
+    """Whether the best plan is then proven best for this rank, within the caps."""
+    shop, tasks = search.shop, search.best_tasks()
+    incumbent = value_of(shop, tasks, objective) if tasks else math.inf
     # Only better plans are of interest; if there is none, the incumbent is optimal. Without a
     # known step, "better" means by the tolerance of the plan check.
-    margin = step / 2 or TOLERANCE * max(1.0, abs(incumbent))
-    cutoff = incumbent - margin if incumbent < math.inf else math.inf
-    deadline = time.time() + run.seconds_left - _MARGIN
+    margin = objective_grain(shop, objective) / 2 or TOLERANCE * max(1.0, abs(incumbent))
+    cutoff = incumbent - margin if tasks else math.inf
+    deadline = time.time() + seconds - _MARGIN
     request = Request(
-        formulation, search.shop, search.objective, cutoff, deadline, random.randrange(1, 2**31)
+        formulation, shop, objective, cutoff, caps, deadline, random.randrange(1, 2**31)
     )
     answer = _ask(request, search.satisfied)
     if answer.trouble:
         warnings.warn(f"CBC gave no proof: {answer.trouble}", stacklevel=2)
     if answer.tasks:
-        # Decoding again replaces the solver's rounded times with exact ones.
-        toolbox = search.toolbox()
-        if tasks := toolbox.decode(toolbox.encode(Plan(tasks=answer.tasks))).tasks:
-            search.offer(tasks)
-        # A decoder may not be able to express the plan. Then the solver's times stand.
-        own_value = value_of(search.shop, answer.tasks, search.objective)
-        if own_value < search.value - 1e-6 * abs(own_value) - 1e-6 and search.is_valid(
-            answer.tasks
-        ):
-            search.offer(answer.tasks)
-    noise = 1e-6 * max(1.0, abs(answer.bound)) if math.isfinite(answer.bound) else 0.0
-    if answer.finished and meets(search.value, answer.bound + noise):
-        search.lower_bound = search.value
-    else:
-        bound = min(search.value, rounded_up(answer.bound - noise, search.shop, search.objective))
-        search.lower_bound = max(search.lower_bound, bound)
-    if search.value < math.inf:
-        run.logbook.record(
-            gen=run.generation,
-            evaluations=run.evaluations,
-            seconds=run.seconds,
-            best=search.value,
-            min=search.value,
-            avg=search.value,
+        _offer(search, answer.tasks, objective)
+    value = value_of(shop, search._tasks, objective) if search._tasks else math.inf
+    noise = TOLERANCE * max(1.0, abs(answer.bound)) if math.isfinite(answer.bound) else 0.0
+    is_proven = answer.finished and meets(value, answer.bound + noise)
+    if not caps:
+        bound = (
+            value if is_proven else min(value, rounded_up(answer.bound - noise, shop, objective))
         )
+        search.lower_bound = value if is_proven else max(search.lower_bound, bound)
+    return is_proven
+
+
+def _offer(search: Search, tasks: tuple[Task, ...], objective: str) -> None:
+    """Decoding again replaces the solver's rounded times with exact ones."""
+    for toolbox in (
+        search.toolbox(objective=own) for own in dict.fromkeys([search.objective, objective])
+    ):
+        if decoded := toolbox.decode(toolbox.encode(Plan(tasks=tasks))).tasks:
+            search.offer(decoded)
+    # A decoder may not be able to express the plan. Then the solver's times stand.
+    own_value = value_of(search.shop, tasks, objective)
+    known = value_of(search.shop, search._tasks, objective) if search._tasks else math.inf
+    if own_value < known - TOLERANCE * (abs(own_value) + 1) and search.is_valid(tasks):
+        search.offer(tasks)
 
 
 def _find_start(search: Search) -> None:

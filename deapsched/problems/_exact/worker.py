@@ -16,7 +16,7 @@ from deapsched.problems._exact.messages import Answer, Request
 def answer(request: Request) -> Answer:
     try:
         formulation = resolve_name(request.formulation)(
-            request.shop, request.objective, request.cutoff
+            request.shop, request.objective, request.cutoff, request.caps
         )
     except InputError as error:
         return Answer(trouble=str(error))

@@ -7,9 +7,11 @@ from deapsched import operators as op
 from deapsched._model.randomness import random
 from deapsched.algorithms import eaSteadyState, particleSwarm
 from deapsched.algorithms._run import Toolbox
-from deapsched.problems._common_algorithms import MEMETIC, edd, one_shot
+from deapsched.problems._common_algorithms import edd, one_shot
 from deapsched.problems._family import Algorithm, Search
+from deapsched.problems._memetic import memetic_algorithm
 from deapsched.problems._parameters import Amount, Count, PopulationSize, Probability, Size
+from deapsched.problems._tidying import tidied
 from deapsched.problems.group_flow._encodings import Partitioned
 
 _GROUP_ORDER, _WORKERS = -2, -1
@@ -107,7 +109,7 @@ def hpso(
 
 _SECONDS = 30
 ALGORITHMS = {
-    "memetic": MEMETIC,
+    "memetic": memetic_algorithm(partial(tidied, shares_workers=False)),
     "gai": Algorithm("GA on groups, jobs and workers together", genetic, seconds=_SECONDS),
     "gah": Algorithm(
         "GA on the sequence, then on the workers",

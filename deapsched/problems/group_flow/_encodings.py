@@ -13,13 +13,16 @@ from deapsched._kernels.scoring import Timetable
 from deapsched._model.plan import Task
 from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
-from deapsched._model.values import Ints, Names
-from deapsched.algorithms._walk import Leg, Pace
+from deapsched._model.values import Floats, Ints, Names
+from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Encoding, Genes
-from deapsched.problems.group_flow._annealer import Annealer
+from deapsched.problems._general import dispatching
+from deapsched.problems._general.builder import new_schedule
+from deapsched.problems._general.model import FEATURES, NONE, lowered
+from deapsched.problems._general.search import GeneralSearch, Ongoing
+from deapsched.problems.group_flow import _specialists as specialists
 from deapsched.problems.group_flow._crew import cheapest_crew, nearest_crew
-from deapsched.problems.group_flow._decoder import decode
 from deapsched.problems.group_flow._greedy import State
 from deapsched.problems.group_flow._tables import latest_end, members_of, tables_of
 
@@ -27,10 +30,16 @@ _CROSSOVER = partial(op.applyOne, operators=[op.cxPositionReorder, op.cxTwoPoint
 
 
 class _GroupEncoding(Encoding):
+    _features = FEATURES
+
     def __init__(self, shop: Shop, objectives: Names) -> None:
         super().__init__(shop, objectives)
         self.tables = tables_of(shop)
         self.members = members_of(self.tables)
+        line = [[machine] for machine in range(self.machine_count)]
+        self.model = lowered(shop, line, self.latest_end(), setups_within_family=False)
+        self.schedule = new_schedule(self.model)
+        self._no_choices = np.full(self.task_count(), NONE), np.zeros(self.task_count(), np.int64)
         self._all_qualified = bool(np.isfinite(self.tables.factor).all())
 
     @abstractmethod
@@ -41,8 +50,24 @@ class _GroupEncoding(Encoding):
     def genes_from(self, state: State) -> Genes: ...
 
     @cached_property
-    def annealer(self) -> Annealer:
-        return Annealer(self.shop, self.tables, self.goals[0])
+    def allowed_factors(self) -> Floats:
+        """`[machine, worker]`; infinite for the pairs that a search may not make."""
+        return self.tables.factor
+
+    @cached_property
+    def specialist(self) -> specialists.IteratedGreedy | specialists.LineAnnealing | None:
+        tables = self.tables._replace(factor=self.allowed_factors)
+        if self._suits(specialists.ITERATED_GREEDY):
+            return specialists.IteratedGreedy(self.shop, tables, self.goals[0])
+        if self._suits(specialists.LINE_ANNEALING):
+            return specialists.LineAnnealing(self.shop, tables, self.goals[0])
+        return None
+
+    @cached_property
+    def general(self) -> GeneralSearch:
+        return GeneralSearch(
+            self.shop, self.model._replace(factor=self.allowed_factors), self.goals[0]
+        )
 
     @cached_property
     def usual_crew(self) -> Ints:
@@ -57,7 +82,7 @@ class _GroupEncoding(Encoding):
         return self.job_count * self.machine_count
 
     def pace(self) -> Pace:
-        return self.annealer.pace()
+        return (self.specialist or self.general).pace()
 
     def grouped(self, order: Sequence[int] | Ints) -> Ints:
         """The jobs with each group drawn together where its first job stands."""
@@ -81,10 +106,13 @@ class _GroupEncoding(Encoding):
             work *= [random.uniform(1 - noise, 1 + noise) for _ in work]
         group = self.tables.group
         order = np.lexsort((-work, group, -np.bincount(group, work)[group])).astype(np.int64)
-        return self.genes_from(self.annealer.construct(State(order, self.usual_crew)))
+        return self.genes_from(specialists.neh(self.tables, State(order, self.usual_crew)))
 
     def good_genes(self) -> Genes:
-        if self.annealer.accelerated and self.job_count**2 * self.machine_count < 10**8:
+        if (
+            self._suits(specialists.ITERATED_GREEDY)
+            and self.job_count**2 * self.machine_count < 10**8
+        ):
             return self.neh(noise=0.1)
         return super().good_genes()
 
@@ -92,11 +120,38 @@ class _GroupEncoding(Encoding):
         return self.genes_from(State(self.grouped(order), self.usual_crew))
 
     def simulate(self, individual: Any, timetable: Timetable) -> None:
-        decode(self.tables, *self.state_of(individual), timetable)
+        dispatching.decode_sequence(
+            self.model, self.schedule, self._lowered(self.state_of(individual)), timetable
+        )
 
-    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes, int]:
-        last, best, spent = self.annealer(self.state_of(individual), leg)
-        return self.genes_from(last), self.genes_from(best), spent
+    def timetable(self, individual: Any) -> Timetable:
+        """A block names its machine's worker even without a setup, so that the crew can be seen."""
+        timetable = super().timetable(individual)
+        if self.shop.workers:
+            sequence, crew = self.state_of(individual)
+            opens_block = np.diff(self.tables.group[sequence], prepend=-1) != 0
+            timetable.tasks["worker"] = np.where(
+                opens_block[:, None], crew[: self.machine_count], NONE
+            ).ravel()
+        return timetable
+
+    def _lowered(self, state: State) -> dispatching.Sequence:
+        return dispatching.Sequence(
+            state.sequence.repeat(self.machine_count), *self._no_choices, state.crew
+        )
+
+    def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes, int]:
+        state = self.state_of(individual)
+        if self.specialist is not None:
+            last, best, spent = self.specialist(state, epoch)
+            return self.genes_from(last), self.genes_from(best), spent
+        sequence = self._lowered(State(state.sequence, state.crew.copy()))
+        found, control = self.general.on_sequence(sequence, individual, epoch, keeps_blocks=True)
+        ongoing, best_genes = (
+            self.genes_from(State(own.jobs[:: self.machine_count], own.crew))
+            for own in (sequence, found)
+        )
+        return Ongoing(ongoing, control), best_genes, epoch.evaluations
 
     def genes_of(self, tasks: Sequence[Task]) -> Genes:
         machine, worker = _genes.numbering(self.shop.machines), _genes.numbering(self.shop.workers)
@@ -172,12 +227,12 @@ class Order(_GroupEncoding):
         return op.mutShift(individual)
 
     @cached_property
-    def annealer(self) -> Annealer:
-        """One that cannot change the crew: every other pairing counts as unqualified."""
+    def allowed_factors(self) -> Floats:
+        """The crew cannot change: every other pairing counts as unqualified."""
         factor = self.tables.factor.copy()
         if factor.size:
             factor[np.arange(factor.shape[1]) != self.usual_crew[: len(factor), None]] = np.inf
-        return Annealer(self.shop, self.tables._replace(factor=factor), self.goals[0])
+        return factor
 
 
 class RandomKeys(_GroupEncoding):

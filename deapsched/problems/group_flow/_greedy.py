@@ -4,17 +4,16 @@ import math
 from typing import NamedTuple
 
 from deapsched._kernels.arrays import copy, run_around, shift
-from deapsched._kernels.chance import Cooling, Stream, allowance, below, temperature
+from deapsched._kernels.chance import Cooling, Stream, below, exponential, temperature
 from deapsched._kernels.jit import helper, inline, long_kernel
 from deapsched._model.values import Ints
+from deapsched.problems._general.sequence_search import swap_workers
+from deapsched.problems.group_flow import _tuning as tuning
 from deapsched.problems.group_flow._line import (
-    EVALUATIONS,
-    LENGTH,
-    MOST_EVALUATIONS,
     Line,
     best_position,
-    forget,
     insert,
+    invalidate,
     is_spent,
     makespan,
     remove,
@@ -27,23 +26,12 @@ class State(NamedTuple):
     crew: Ints
 
 
-@inline
-def swap_workers(tables: Tables, crew: Ints, first: int, second: int) -> bool:
-    """Exchange the worker of machine `first` with another, if both stay qualified."""
-    if tables.factor[first, crew[second]] == math.inf:
-        return False
-    if second < len(tables.factor) and tables.factor[second, crew[first]] == math.inf:
-        return False
-    crew[first], crew[second] = crew[second], crew[first]
-    return True
-
-
 @helper
 def _staff(tables: Tables, line: Line, crew: Ints) -> None:
     if len(crew):
         for machine in range(len(line.scale)):
             line.scale[machine] = tables.factor[machine, crew[machine]]
-    forget(line)
+    invalidate(line)
 
 
 @helper
@@ -51,7 +39,7 @@ def _reinsert(
     tables: Tables, line: Line, pool: Ints, position: int, whole_group: bool, value: float
 ) -> float:
     """Move a job within its group, or its group along the line, to its best place."""
-    length = line.counts[LENGTH]
+    length = line.status[0].length
     start, stop = run_around(tables.group, line.jobs, length, position)
     whole_group = whole_group or stop - start == 1
     first, last, size = start, stop - 1, 1
@@ -79,11 +67,11 @@ def _descend(
     rng: Stream,
 ) -> float:
     """Reinsert every job and group, and exchange workers, until nothing gains."""
-    length, idle, turn = line.counts[LENGTH], 0, 0
+    length, idle, turn = line.status[0].length, 0, 0
     for i in range(length):
         other = below(rng, i + 1)
         turns[i], turns[other] = turns[other], line.jobs[i]
-    while idle < length and line.counts[EVALUATIONS] < budget:
+    while idle < length and line.status[0].evaluations < budget:
         before, position = value, 0
         while line.jobs[position] != turns[turn]:
             position += 1
@@ -105,7 +93,7 @@ def _try_workers(
     if len(crew) < 2 or is_spent(line):
         return value
     machine, other = below(rng, len(line.scale)), below(rng, len(crew))
-    if machine == other or not swap_workers(tables, crew, machine, other):
+    if machine == other or not swap_workers(tables.factor, crew, machine, other):
         return value
     _staff(tables, line, crew)
     worth = makespan(tables, line)
@@ -123,7 +111,9 @@ def insert_groups(tables: Tables, line: Line, waiting: Ints) -> float:
     while start < len(waiting):
         stop = run_around(tables.group, waiting, len(waiting), start)[1]
         block = waiting[start:stop]
-        position, value = best_position(tables, line, block, 0, line.counts[LENGTH], True, math.inf)
+        position, value = best_position(
+            tables, line, block, 0, line.status[0].length, True, math.inf
+        )
         if position < 0:  # The evaluations are spent.
             return math.inf
         insert(line, position, block)
@@ -137,14 +127,16 @@ def _ruin(tables: Tables, line: Line, crew: Ints, pool: Ints, rng: Stream) -> in
     if below(rng, 3) == 0:
         _try_workers(tables, line, crew, 0.0, math.inf, rng)
     taken = 0
-    for _ in range(2 + below(rng, 7)):
-        if line.counts[LENGTH] == 0:
+    for _ in range(
+        tuning.FEWEST_REMOVED + below(rng, tuning.MOST_REMOVED - tuning.FEWEST_REMOVED + 1)
+    ):
+        if line.status[0].length == 0:
             break
-        position = below(rng, line.counts[LENGTH])
-        start, stop = run_around(tables.group, line.jobs, line.counts[LENGTH], position)
+        position = below(rng, line.status[0].length)
+        start, stop = run_around(tables.group, line.jobs, line.status[0].length, position)
         if stop - start > 1 and below(rng, 2):
             shift(line.jobs, position, start + below(rng, stop - start))
-            forget(line)
+            invalidate(line)
         else:
             remove(line, start, pool[taken : taken + stop - start])
             taken += stop - start
@@ -152,7 +144,7 @@ def _ruin(tables: Tables, line: Line, crew: Ints, pool: Ints, rng: Stream) -> in
 
 
 @long_kernel
-def iterate(
+def iterated_greedy(
     tables: Tables,
     line: Line,
     state: State,
@@ -168,10 +160,10 @@ def iterate(
 
     Returns the evaluations spent. A rebuild may pass `cooling.moves`, but not `most_evaluations`.
     """
-    counts = line.counts
-    counts[LENGTH], counts[MOST_EVALUATIONS] = len(state.sequence), most_evaluations
+    status = line.status[0]
+    status.length, status.most_evaluations = len(state.sequence), most_evaluations
     value = lowest = math.inf
-    while counts[EVALUATIONS] < cooling.moves:
+    while status.evaluations < cooling.moves:
         copy(state.sequence, line.jobs)
         copy(state.crew, crew)
         _staff(tables, line, crew)
@@ -184,8 +176,8 @@ def iterate(
         if worth == math.inf:
             break
         worth = _descend(tables, line, crew, pool, turns, worth, cooling.moves, rng)
-        if worth <= value + allowance(
-            rng, temperature(cooling, min(counts[EVALUATIONS], cooling.moves))
+        if worth <= value + exponential(
+            rng, temperature(cooling, min(status.evaluations, cooling.moves))
         ):
             value = worth
             copy(line.jobs, state.sequence)
@@ -194,7 +186,7 @@ def iterate(
             lowest = worth
             copy(line.jobs, best.sequence)
             copy(crew, best.crew)
-    return counts[EVALUATIONS]
+    return status.evaluations
 
 
 @long_kernel

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from deapsched._kernels.arrays import copy
+from deapsched._kernels.arrays import copy, record
 from deapsched._kernels.jit import helper, inline, unsigned
 from deapsched._model.values import Ints
 from deapsched.problems.group_flow._tables import Tables
 
-LENGTH, HEADS_KNOWN, TAILS_KNOWN, EVALUATIONS, MOST_EVALUATIONS = range(5)
+_STATUS = record(whole=("length", "heads_known", "tails_known", "evaluations", "most_evaluations"))
 
 
 class Line(NamedTuple):
@@ -24,31 +24,27 @@ class Line(NamedTuple):
     #: `[machine]`: its worker's factor.
     scale: Any
     trial: Any
-    counts: Ints
+    #: One record: the jobs in the line, the valid heads and tails, and the evaluations.
+    status: Any
 
 
 def new_line(tables: Tables) -> Line:
     (jobs, machines), kind = tables.processing.shape, tables.processing.dtype
     heads = np.zeros((jobs + 1, machines), kind)
     scale = np.ones(machines, kind)
-    return Line(
-        np.zeros(jobs, np.int64),
-        heads,
-        heads.copy(),
-        scale,
-        scale.copy(),
-        np.array([0, 0, 0, 0, 2**62]),
-    )
+    status = np.zeros(1, _STATUS)
+    status["most_evaluations"] = np.iinfo(np.int64).max
+    return Line(np.zeros(jobs, np.int64), heads, heads.copy(), scale, scale.copy(), status)
 
 
 @inline
 def is_spent(line: Line) -> bool:
-    return line.counts[EVALUATIONS] >= line.counts[MOST_EVALUATIONS]
+    return line.status[0].evaluations >= line.status[0].most_evaluations
 
 
 @inline
-def forget(line: Line) -> None:
-    line.counts[HEADS_KNOWN] = line.counts[TAILS_KNOWN] = 0
+def invalidate(line: Line) -> None:
+    line.status[0].heads_known = line.status[0].tails_known = 0
 
 
 @inline
@@ -67,7 +63,7 @@ def _advance(tables: Tables, line: Line, previous: int, job: int, before: Any, a
 
 @inline
 def _heads_to(tables: Tables, line: Line, count: int) -> None:
-    for k in range(line.counts[HEADS_KNOWN], count):
+    for k in range(line.status[0].heads_known, count):
         _advance(
             tables,
             line,
@@ -76,14 +72,14 @@ def _heads_to(tables: Tables, line: Line, count: int) -> None:
             line.heads[k],
             line.heads[k + 1],
         )
-    line.counts[HEADS_KNOWN] = max(line.counts[HEADS_KNOWN], count)
+    line.status[0].heads_known = max(line.status[0].heads_known, count)
 
 
 @inline
 def _tails_to(tables: Tables, line: Line, count: int) -> None:
     last = unsigned(len(line.scale) - 1)
-    for k in range(line.counts[TAILS_KNOWN], count):
-        position = line.counts[LENGTH] - 1 - k
+    for k in range(line.status[0].tails_known, count):
+        position = line.status[0].length - 1 - k
         job, behind, here = line.jobs[position], line.tails[k], line.tails[k + 1]
         times, rest = tables.processing[job], line.heads[0, 0]
         if tables.has_setups and k:
@@ -100,38 +96,38 @@ def _tails_to(tables: Tables, line: Line, count: int) -> None:
                 machine = last - unsigned(step)
                 rest = max(rest, behind[machine]) + times[machine]
                 here[machine] = rest
-    line.counts[TAILS_KNOWN] = max(line.counts[TAILS_KNOWN], count)
+    line.status[0].tails_known = max(line.status[0].tails_known, count)
 
 
 @helper
 def makespan(tables: Tables, line: Line) -> float:
-    _heads_to(tables, line, line.counts[LENGTH])
-    line.counts[EVALUATIONS] += 1
-    return float(line.heads[line.counts[LENGTH], -1])
+    _heads_to(tables, line, line.status[0].length)
+    line.status[0].evaluations += 1
+    return float(line.heads[line.status[0].length, -1])
 
 
 @inline
 def remove(line: Line, position: int, block: Ints) -> None:
     """Take `len(block)` jobs out, into `block`."""
-    length = line.counts[LENGTH] = line.counts[LENGTH] - len(block)
+    length = line.status[0].length = line.status[0].length - len(block)
     for i in range(len(block)):
         block[i] = line.jobs[position + i]
     target, source = line.jobs[position:], line.jobs[position + len(block) :]
     for i in range(length - position):
         target[i] = source[i]
-    line.counts[HEADS_KNOWN] = min(line.counts[HEADS_KNOWN], position)
-    line.counts[TAILS_KNOWN] = min(line.counts[TAILS_KNOWN], length - position)
+    line.status[0].heads_known = min(line.status[0].heads_known, position)
+    line.status[0].tails_known = min(line.status[0].tails_known, length - position)
 
 
 @inline
 def insert(line: Line, position: int, block: Ints) -> None:
-    length = line.counts[LENGTH]
+    length = line.status[0].length
     for i in range(length - 1, position - 1, -1):
         line.jobs[unsigned(i + len(block))] = line.jobs[unsigned(i)]
     copy(block, line.jobs[position:])
-    line.counts[LENGTH] += len(block)
-    line.counts[HEADS_KNOWN] = min(line.counts[HEADS_KNOWN], position)
-    line.counts[TAILS_KNOWN] = min(line.counts[TAILS_KNOWN], length - position)
+    line.status[0].length += len(block)
+    line.status[0].heads_known = min(line.status[0].heads_known, position)
+    line.status[0].tails_known = min(line.status[0].tails_known, length - position)
 
 
 @helper
@@ -148,7 +144,7 @@ def best_position(
 
     Ties go to the position that leaves most slack on the other machines.
     """
-    length, jobs, job = line.counts[LENGTH], line.jobs, block[-1]
+    length, jobs, job = line.status[0].length, line.jobs, block[-1]
     _heads_to(tables, line, last)
     _tails_to(tables, line, length - first)
     zero, times = line.heads[0, 0], tables.processing[job]
@@ -164,7 +160,7 @@ def best_position(
             continue
         if is_spent(line):
             break
-        line.counts[EVALUATIONS] += 1
+        line.status[0].evaluations += 1
         previous, head, tail = (
             jobs[position - 1] if position else -1,
             line.heads[position],

@@ -27,8 +27,7 @@ class GroupFlowModel(Formulation):
         self.setup = {(slot, m): self._setup(slot, m) for slot in self.slots for m in self.machines}
         self._times()
         last = [self.end[self.places[-1], machine] for machine in self.machines]
-        dated = self.objective not in ("makespan", "total_machine_time", "total_setup_time")
-        ends = [self._completion(job) for job in self.jobs] if dated else last[-1:]
+        ends = [self._completion(job) for job in self.jobs] if self.needs_job_ends else last[-1:]
         self.minimise(ends, last, total(self.setup.values()))
 
     def _sequence(self) -> None:

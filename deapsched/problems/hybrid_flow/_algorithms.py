@@ -10,8 +10,9 @@ from deapsched._model.randomness import random
 from deapsched.algorithms import clonalSelection, eaElitist, particleSwarm, simulatedAnnealing
 from deapsched.operators._mutation import mutInversion
 from deapsched.operators._selection import selRandom, selTournament
-from deapsched.problems._common_algorithms import MEMETIC, edd
+from deapsched.problems._common_algorithms import edd
 from deapsched.problems._family import Algorithm, Search
+from deapsched.problems._memetic import memetic_algorithm
 from deapsched.problems._parameters import Amount, Count, PopulationSize, Probability
 from deapsched.problems.hybrid_flow._routes import RouteEncoding
 
@@ -121,7 +122,7 @@ def saa(search: Search, *, hot: Amount = 0.05, cold: Amount = 0.0005) -> None:
 
 _BUDGET = 10_000
 ALGORITHMS = {
-    "memetic": MEMETIC,
+    "memetic": memetic_algorithm(),
     "sega": Algorithm("GA on one job order", deme, {"switch": 1.0}, _BUDGET),
     **{
         f"deme{share}": Algorithm(

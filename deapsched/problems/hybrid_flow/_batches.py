@@ -4,19 +4,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from deapsched._kernels.arrays import fill
+from deapsched._kernels.arrays import fill, record
 from deapsched._kernels.jit import helper, inline, unsigned
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.hybrid_flow._tables import Tables
 
-_BATCH = np.dtype(
-    [("start", np.float64), ("time", np.float64)]
-    + [(name, np.int32) for name in ("machine", "family", "size", "following")]
-)
+_BATCH = record(real=("start", "time"), whole=("machine", "family", "members", "following"))
 
 
-class Floor(NamedTuple):
+class Workspace(NamedTuple):
     #: A batch is numbered `stage * jobs + k` by the k-th job dispatched there, if that opened it.
     batches: Any
     #: `[stage, job]`
@@ -36,10 +33,10 @@ class Floor(NamedTuple):
     route: Any
 
 
-def new_floor(tables: Tables) -> Floor:
+def new_workspace(tables: Tables) -> Workspace:
     (jobs, machines), stages = tables.processing.shape, len(tables.max_wait)
     families = tables.family.max() + 1 if tables.has_batches else 1
-    return Floor(
+    return Workspace(
         np.zeros(jobs * stages, _BATCH),
         np.zeros((stages, jobs), np.int64),
         np.zeros((families, machines), np.int64),
@@ -54,40 +51,40 @@ def new_floor(tables: Tables) -> Floor:
 
 
 @inline
-def clear(floor: Floor) -> None:
-    fill(floor.free, 0.0)
-    fill(floor.last_batch, -1)
-    for stage in range(len(floor.last_machine)):
-        fill(floor.last_machine[stage], -1)
+def clear(space: Workspace) -> None:
+    fill(space.free, 0.0)
+    fill(space.last_batch, -1)
+    for stage in range(len(space.last_machine)):
+        fill(space.last_machine[stage], -1)
 
 
 @inline
 def open_batch(
-    tables: Tables, floor: Floor, number: int, job: int, machine: int, start: float
+    tables: Tables, space: Workspace, number: int, job: int, machine: int, start: float
 ) -> None:
     """A run of no length neither occupies its machine nor can be joined."""
-    batch, time = floor.batches[number], tables.processing[job, machine]
+    batch, time = space.batches[number], tables.processing[job, machine]
     batch.start, batch.time, batch.machine = start, time, machine
-    batch.family, batch.size, batch.following = tables.family[job], 1, -1
+    batch.family, batch.members, batch.following = tables.family[job], 1, -1
     if time > 0:
-        floor.free[machine] = start + time
+        space.free[machine] = start + time
         if tables.has_batches:
-            if floor.last_batch[machine] >= 0:
-                floor.batches[floor.last_batch[machine]].following = number
-            floor.last_batch[machine] = floor.latest[tables.family[job], machine] = number
+            if space.last_batch[machine] >= 0:
+                space.batches[space.last_batch[machine]].following = number
+            space.last_batch[machine] = space.latest[tables.family[job], machine] = number
 
 
 @inline
-def joinable(tables: Tables, floor: Floor, job: int, machine: int) -> int:
+def joinable(tables: Tables, space: Workspace, job: int, machine: int) -> int:
     """The latest batch of the job's family on the machine, if it has room; or -1."""
     if tables.has_batches:
-        number = floor.latest[tables.family[job], machine]
-        batch = floor.batches[number]
+        number = space.latest[tables.family[job], machine]
+        batch = space.batches[number]
         if (
-            number <= floor.last_batch[machine]
+            number <= space.last_batch[machine]
             and batch.machine == machine
             and batch.family == tables.family[job]
-            and 0 < batch.size < tables.capacity[machine]
+            and 0 < batch.members < tables.capacity[machine]
             and batch.time > 0
         ):
             return number
@@ -95,15 +92,15 @@ def joinable(tables: Tables, floor: Floor, job: int, machine: int) -> int:
 
 
 @inline
-def end_of(floor: Floor, stage: int, job: int) -> float:
-    batch = floor.batches[floor.batch_of[stage, job]]
+def end_of(space: Workspace, stage: int, job: int) -> float:
+    batch = space.batches[space.batch_of[stage, job]]
     return batch.start + batch.time
 
 
 @inline
-def sort_queue(floor: Floor) -> None:
+def sort_queue(space: Workspace) -> None:
     """A stable insertion sort by key; the order is nearly right already."""
-    queue, key = floor.queue, floor.key
+    queue, key = space.queue, space.key
     for i in range(1, len(queue)):
         job, own, place = queue[i], key[i], unsigned(i)
         while place > 0 and key[place - unsigned(1)] > own:
@@ -113,17 +110,17 @@ def sort_queue(floor: Floor) -> None:
 
 
 @helper
-def publish(tables: Tables, floor: Floor, timetable: Timetable, mirrored: bool) -> None:
+def publish(tables: Tables, space: Workspace, timetable: Timetable, mirrored: bool) -> None:
     """Fill the timetable from the batches. Tasks are written only if there is room for them."""
-    stages, jobs = floor.batch_of.shape
+    stages, jobs = space.batch_of.shape
     last = 0.0
     if mirrored:
         for job in range(jobs):
-            last = max(last, end_of(floor, 0, job))
+            last = max(last, end_of(space, 0, job))
     fill(timetable.machine_end, 0.0)
     for stage in range(stages):
         for job in range(jobs):
-            batch = floor.batches[floor.batch_of[stage, job]]
+            batch = space.batches[space.batch_of[stage, job]]
             start = max(0.0, last - (batch.start + batch.time)) if mirrored else batch.start
             end, machine = start + batch.time, tables.machine[batch.machine]
             timetable.completion[job] = end

@@ -16,18 +16,24 @@ from deapsched._model.shop import Shop
 from deapsched._model.values import Ints, Names
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Encoding, Genes
-from deapsched.problems.hybrid_flow._batches import new_floor
+from deapsched.problems.hybrid_flow._batches import new_workspace
 from deapsched.problems.hybrid_flow._tables import latest_end, tables_of
 from deapsched.problems.hybrid_flow._thesis_decoder import REPAIRS, decode
 
 _ANY_MACHINE = np.zeros((0, 0), np.int64)
 
 
+#: The fields whose rules the family's own decoders honour.
+BATCH_FEATURES = frozenset({"horizon", "release", "capacity", "max_wait", "downtime"})
+
+
 class HybridEncoding(Encoding):
+    _features = BATCH_FEATURES
+
     def __init__(self, shop: Shop, objectives: Names) -> None:
         super().__init__(shop, objectives)
         self.tables = tables_of(shop)
-        self.floor = new_floor(self.tables)
+        self.space = new_workspace(self.tables)
         self.stage_count = len(self.tables.max_wait)
         self.latest = latest_end(self.tables)
 
@@ -61,7 +67,7 @@ class _Penalised(HybridEncoding):
 
     def simulate(self, individual: Any, timetable: Timetable, repairs: int = REPAIRS) -> None:
         decode(
-            self.tables, self.floor, *self.choices(individual), self.by_arrival, repairs, timetable
+            self.tables, self.space, *self.choices(individual), self.by_arrival, repairs, timetable
         )
 
     def evaluate(self, individual: Any, repairs: int = REPAIRS) -> tuple[float, ...]:

@@ -5,6 +5,7 @@ from deapsched.problems.hybrid_flow import (
     _bound,
     _encodings,
     _generators,
+    _operations,
     _routes,
     _rules,
 )
@@ -19,6 +20,7 @@ FAMILY = Family(
         "stage-orders": _encodings.StageOrders,
         "keys": _encodings.Keys,
         "first-stage-keys": _encodings.FirstStageKeys,
+        "operations": _operations.Operations,
     },
     algorithms={**_algorithms.ALGORITHMS, "mip": exact_algorithm(_MILP)},
     violations=_rules.violations,

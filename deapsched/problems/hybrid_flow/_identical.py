@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deapsched._kernels.arrays import copy, shift
-from deapsched._kernels.chance import Cooling, Stream, allowance, below, temperature, uniform
+from deapsched._kernels.chance import Cooling, Stream, below, exponential, temperature, uniform
 from deapsched._kernels.jit import inline, long_kernel, unsigned
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.hybrid_flow._local_search import position_near_ends
@@ -103,7 +103,7 @@ def anneal_order(
     for move in range(-1, cooling.moves):
         if move % 64 == 0:
             heat = temperature(cooling, move)
-        allowed, mirrored = allowance(rng, heat), style[0] == BACKWARD
+        allowed, mirrored = exponential(rng, heat), style[0] == BACKWARD
         copy(state, trial)
         if move >= 0 and below(rng, 32) == 0:
             for k in range(jobs):

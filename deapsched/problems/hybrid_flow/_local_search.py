@@ -10,11 +10,12 @@ from deapsched._kernels.arrays import (
     run_around,
     shift,
 )
-from deapsched._kernels.chance import Cooling, Stream, allowance, below, temperature, uniform
+from deapsched._kernels.chance import Cooling, Stream, below, exponential, temperature, uniform
 from deapsched._kernels.jit import helper, inline, long_kernel
-from deapsched._kernels.scoring import MAKESPAN, Goal, Timetable
+from deapsched._kernels.scoring import Goal, Timetable
 from deapsched._model.values import Ints
-from deapsched.problems.hybrid_flow._batches import Floor, end_of, publish
+from deapsched.problems.hybrid_flow import _tuning as tuning
+from deapsched.problems.hybrid_flow._batches import Workspace, end_of, publish
 from deapsched.problems.hybrid_flow._route_decoder import (
     BACKWARD,
     FORWARD,
@@ -25,7 +26,7 @@ from deapsched.problems.hybrid_flow._route_decoder import (
 from deapsched.problems.hybrid_flow._tables import Tables
 
 
-class Habits(NamedTuple):
+class MoveMix(NamedTuple):
     #: The share of moves that treat a job apart from its family.
     single: float
     gene_price: float
@@ -34,12 +35,12 @@ class Habits(NamedTuple):
 @helper
 def _assign(source: Routes, target: Routes) -> None:
     copy(source.order, target.order)
-    copy(source.thrift, target.thrift)
+    copy(source.work_weight, target.work_weight)
     target.style[0] = source.style[0]
-    for stage in range(len(source.thrift)):
+    for stage in range(len(source.work_weight)):
         copy(source.machine[stage], target.machine[stage])
         copy(source.batching[stage], target.batching[stage])
-        copy(source.patience[stage], target.patience[stage])
+        copy(source.delay[stage], target.delay[stage])
 
 
 @inline
@@ -47,12 +48,12 @@ def position_near_ends(jobs: int, ends: float, rng: Stream) -> int:
     """A position in the order. The ends decide how soon the line fills and empties."""
     if uniform(rng) >= ends:
         return below(rng, jobs)
-    depth = min(jobs - 1, int(allowance(rng, 6.0)))
+    depth = min(jobs - 1, int(exponential(rng, 6.0)))
     return depth if below(rng, 2) else jobs - 1 - depth
 
 
 @inline
-def _reorder(tables: Tables, routes: Routes, habits: Habits, rng: Stream) -> None:
+def _reorder(tables: Tables, routes: Routes, mix: MoveMix, rng: Stream) -> None:
     order, jobs = routes.order, len(routes.order)
     origin = position_near_ends(jobs, 0.2, rng)
     target = below(rng, jobs)
@@ -62,25 +63,25 @@ def _reorder(tables: Tables, routes: Routes, habits: Habits, rng: Stream) -> Non
         origin, target = target, origin
     job = order[origin]
     if below(rng, 2):
-        for stage in range(len(routes.thrift)):
+        for stage in range(len(routes.work_weight)):
             released = below(rng, 3) == 0
             for other in range(jobs) if tables.has_batches else range(job, job + 1):
                 if tables.family[other] == tables.family[job]:
-                    routes.patience[stage, other] = 0.0
+                    routes.delay[stage, other] = 0.0
                     routes.machine[stage, other] *= not released
     if (
-        tables.has_batches and uniform(rng) < 0.5 * habits.single
+        tables.has_batches and uniform(rng) < 0.5 * mix.single
     ):  # Go and travel with another of the family.
         for step in range(jobs):
             other = order[(target + step) % jobs]
             if other != job and tables.family[other] == tables.family[job]:
                 shift(order, origin, (target + step) % jobs)
-                for stage in range(len(routes.thrift)):
+                for stage in range(len(routes.work_weight)):
                     routes.machine[stage, job] = routes.machine[stage, other]
-                    routes.patience[stage, job] = routes.patience[stage, other]
+                    routes.delay[stage, job] = routes.delay[stage, other]
                 return
     start, stop, other_start, other_stop = origin, origin + 1, target, target + 1
-    if tables.has_batches and uniform(rng) > habits.single:
+    if tables.has_batches and uniform(rng) > mix.single:
         start, stop = run_around(tables.family, order, jobs, origin)
         other_start, other_stop = run_around(tables.family, order, jobs, target)
     if start == other_start:
@@ -91,14 +92,14 @@ def _reorder(tables: Tables, routes: Routes, habits: Habits, rng: Stream) -> Non
 
 @inline
 def _reroute(
-    tables: Tables, routes: Routes, placed: Ints, unit: float, habits: Habits, rng: Stream
+    tables: Tables, routes: Routes, placed: Ints, unit: float, mix: MoveMix, rng: Stream
 ) -> None:
     """Change one choice at one stage, for a job or for its whole family."""
     stages, jobs = routes.machine.shape
     stage, job = below(rng, stages), routes.order[position_near_ends(jobs, 0.2, rng)]
     low, count = tables.first[stage], tables.first[stage + 1] - tables.first[stage]
     kind = uniform(rng)
-    machine, batching, patience = routes.machine[stage, job], -1, math.nan
+    machine, batching, delay = routes.machine[stage, job], -1, math.nan
     if kind < 0.55:
         machine, rival = 1 + below(rng, count), 1 + below(rng, count)
         if (
@@ -111,16 +112,16 @@ def _reroute(
     elif kind < 0.75 and tables.has_batches:
         batching = (routes.batching[stage, job] + 1 + (below(rng, 4) == 0)) % 3
     elif kind < 0.98:
-        patience = (
+        delay = (
             0.0
-            if routes.patience[stage, job] != 0 and below(rng, 2)
-            else allowance(rng, unit) * (4 * uniform(rng) - 2)
+            if routes.delay[stage, job] != 0 and below(rng, 2)
+            else exponential(rng, unit) * (4 * uniform(rng) - 2)
         )
     else:
-        routes.thrift[stage] = min(
-            100.0, (routes.thrift[stage] + 0.1) * math.exp(uniform(rng) - 0.5)
+        routes.work_weight[stage] = min(
+            100.0, (routes.work_weight[stage] + 0.1) * math.exp(uniform(rng) - 0.5)
         )
-    everyone = tables.has_batches and uniform(rng) > habits.single
+    everyone = tables.has_batches and uniform(rng) > mix.single
     if kind < 0.55 and uniform(rng) < 0.3:  # Another family makes room, in exchange.
         offset = below(rng, jobs)
         for step in range(jobs):
@@ -142,28 +143,28 @@ def _reroute(
                 routes.machine[stage, other] = machine
             elif batching >= 0:
                 routes.batching[stage, other] = batching
-            elif not math.isnan(patience):
-                routes.patience[stage, other] = patience
+            elif not math.isnan(delay):
+                routes.delay[stage, other] = delay
 
 
 @inline
 def _makespan_guide(
-    tables: Tables, floor: Floor, routes: Routes, unit: float
+    tables: Tables, space: Workspace, routes: Routes, unit: float
 ) -> tuple[float, float]:
     """The makespan, and a cost that also counts near ends, early completions and busy time."""
-    stages, jobs = floor.batch_of.shape
+    stages, jobs = space.batch_of.shape
     stage = 0 if routes.style[0] == BACKWARD else stages - 1
     makespan = crowd = ends = busy = 0.0
     for job in range(jobs):
-        end = end_of(floor, stage, job)
+        end = end_of(space, stage, job)
         makespan, ends = max(makespan, end), ends + end
-    for batch in floor.batches:
-        busy += batch.time if batch.size else 0.0
+    for batch in space.batches:
+        busy += batch.time if batch.members else 0.0
     low, high = tables.first[stage], tables.first[stage + 1]
     for machine in range(low, high):
-        crowd += min(makespan - floor.free[machine], unit)
+        crowd += min(makespan - space.free[machine], unit)
     return makespan, makespan - 0.5 * crowd / (high - low) + 0.2 * ends / jobs + 0.5 * busy / len(
-        floor.free
+        space.free
     )
 
 
@@ -171,21 +172,21 @@ def _makespan_guide(
 def _overrides(routes: Routes) -> int:
     """The genes that are not 0. Left to drift they would pin the plan down, so each has a price."""
     count = 0
-    for stage in range(len(routes.thrift)):
+    for stage in range(len(routes.work_weight)):
         for job in range(len(routes.order)):
             count += (
                 (routes.machine[stage, job] != 0)
                 + (routes.batching[stage, job] != 0)
-                + (routes.patience[stage, job] != 0)
+                + (routes.delay[stage, job] != 0)
             )
     return count
 
 
 @long_kernel
-def anneal(
+def anneal_routes(
     tables: Tables,
     goal: Goal,
-    floor: Floor,
+    space: Workspace,
     timetable: Timetable,
     state: Routes,
     best: Routes,
@@ -193,33 +194,34 @@ def anneal(
     placed: Ints,
     cooling: Cooling,
     unit: float,
-    habits: Habits,
+    mix: MoveMix,
     rng: Stream,
 ) -> None:
+    """Change the order or one stage's choices, and leave the best that it passes in `best`."""
     cost = lowest = cutoff = math.inf
     for move in range(-1, cooling.moves):
-        allowed = allowance(rng, temperature(cooling, move))
+        allowed = exponential(rng, temperature(cooling, move))
         _assign(state, trial)
         while move >= 0:
-            if uniform(rng) < 0.6:
-                _reorder(tables, trial, habits, rng)
+            if uniform(rng) < tuning.ORDER_MOVES:
+                _reorder(tables, trial, mix, rng)
             else:
-                _reroute(tables, trial, placed, unit, habits, rng)
+                _reroute(tables, trial, placed, unit, mix, rng)
             if tables.has_limits and below(rng, 200) == 0:
                 trial.style[0] = FORWARD if trial.style[0] == JOB_BY_JOB else JOB_BY_JOB
-            if uniform(rng) >= 0.15:
+            if uniform(rng) >= tuning.FURTHER_CHANGE:
                 break
-        if not build(tables, floor, trial, 25 if move >= 0 else 1_000_000, cutoff + allowed):
+        if not build(tables, space, trial, 25 if move >= 0 else 1_000_000, cutoff + allowed):
             continue
-        if goal.code == MAKESPAN:
-            worth, guide = _makespan_guide(tables, floor, trial, unit)
+        if scoring.is_makespan(goal):
+            worth, guide = _makespan_guide(tables, space, trial, unit)
         else:
-            publish(tables, floor, timetable, trial.style[0] == BACKWARD)
+            publish(tables, space, timetable, trial.style[0] == BACKWARD)
             worth, ends = scoring.fitness(goal, timetable), timetable.machine_end
             guide = scoring.guide(goal, timetable.completion, ends, 0.0) + 10 * scoring.overrun(
                 goal, ends
             )
-        guide += habits.gene_price * _overrides(trial)
+        guide += mix.gene_price * _overrides(trial)
         if worth < lowest:
             lowest = worth
             _assign(trial, best)
@@ -228,6 +230,6 @@ def anneal(
             _assign(trial, state)
             for stage in range(len(placed)):
                 for job in range(placed.shape[1]):
-                    placed[stage, job] = floor.batches[floor.batch_of[stage, job]].machine
-            if goal.code == MAKESPAN:
+                    placed[stage, job] = space.batches[space.batch_of[stage, job]].machine
+            if scoring.is_makespan(goal):
                 cutoff = worth + 0.3 * unit

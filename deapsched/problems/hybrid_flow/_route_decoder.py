@@ -12,7 +12,7 @@ from deapsched._kernels.jit import flag, helper, inline, kernel, signed, unsigne
 from deapsched._kernels.scoring import Timetable, slack
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.hybrid_flow._batches import (
-    Floor,
+    Workspace,
     clear,
     end_of,
     joinable,
@@ -33,16 +33,16 @@ class Routes(NamedTuple):
     machine: Ints
     batching: Ints
     #: `[stage, job]`: added to the arrival time when the stage's queue is sorted.
-    patience: Floats
+    delay: Floats
     #: `[stage]`: the cost of a unit of machine time against a unit of the job's own time.
-    thrift: Floats
+    work_weight: Floats
     style: Ints
 
 
 @inline
 def _choose(
     tables: Tables,
-    floor: Floor,
+    space: Workspace,
     routes: Routes,
     stage: int,
     job: int,
@@ -56,23 +56,23 @@ def _choose(
     pinned = low <= wanted < high and tables.processing[job, wanted] < math.inf
     chosen, chosen_start, joined, lowest = -1, 0.0, -1, math.inf
     if tables.has_batches and routes.batching[stage, job] != APART:
-        machine = wanted if pinned else floor.last_machine[stage, tables.family[job]]
-        mate = joinable(tables, floor, job, machine) if machine >= 0 else -1
+        machine = wanted if pinned else space.last_machine[stage, tables.family[job]]
+        mate = joinable(tables, space, job, machine) if machine >= 0 else -1
         if mate >= 0:
-            start, time = floor.batches[mate].start, floor.batches[mate].time
+            start, time = space.batches[mate].start, space.batches[mate].time
             ready = max(arrival, least_end - time)
             if start >= ready or (may_hold and routes.batching[stage, job] == HOLD):
                 start = clear_start(tables, machine, ready, time) if start < ready else start
                 chosen, chosen_start, joined, lowest = machine, start, mate, start + time
                 if pinned:
                     return chosen, chosen_start, joined
-    weight = 1 + routes.thrift[stage]
+    weight = 1 + routes.work_weight[stage]
     for rank in range(unsigned(low), unsigned(low + 1 if pinned else high)):
         machine = unsigned(wanted if pinned else tables.ranked[job, rank])
         time = tables.processing[job, machine]
         if arrival + weight * time >= lowest:
             break
-        start = max(arrival, least_end - time, floor.free[machine] if time > 0 else 0.0)
+        start = max(arrival, least_end - time, space.free[machine] if time > 0 else 0.0)
         if start + weight * time < lowest:
             start = clear_start(tables, machine, start, time)
             if start + weight * time < lowest:
@@ -84,7 +84,7 @@ def _choose(
 @inline
 def _book(
     tables: Tables,
-    floor: Floor,
+    space: Workspace,
     stage: int,
     k: int,
     job: int,
@@ -92,52 +92,57 @@ def _book(
     start: float,
     joined: int,
 ) -> None:
-    number = stage * len(floor.queue) + k
-    floor.batch_of[stage, job] = number if joined < 0 else joined
+    number = stage * len(space.queue) + k
+    space.batch_of[stage, job] = number if joined < 0 else joined
     if tables.has_batches:
-        floor.last_machine[stage, tables.family[job]] = machine
+        space.last_machine[stage, tables.family[job]] = machine
     if joined < 0:
-        open_batch(tables, floor, number, job, machine, start)
+        open_batch(tables, space, number, job, machine, start)
         return
-    floor.batches[number].size = 0
-    floor.batches[joined].size += 1
-    while joined >= 0 and floor.batches[joined].start < start:  # Holding pushes later batches.
-        batch = floor.batches[joined]
+    space.batches[number].members = 0
+    space.batches[joined].members += 1
+    while joined >= 0 and space.batches[joined].start < start:  # Holding pushes later batches.
+        batch = space.batches[joined]
         batch.start = clear_start(tables, machine, start, batch.time)
         start, joined = batch.start + batch.time, batch.following
-        floor.free[machine] = max(floor.free[machine], start)
+        space.free[machine] = max(space.free[machine], start)
 
 
 @helper
 def _by_stage(
-    tables: Tables, floor: Floor, routes: Routes, mirrored: bool, calibrating: bool, cutoff: float
+    tables: Tables,
+    space: Workspace,
+    routes: Routes,
+    mirrored: bool,
+    calibrating: bool,
+    cutoff: float,
 ) -> bool:
-    """While `calibrating`, patience holds ranks, and becomes the least that gives their order."""
-    stages, jobs = floor.batch_of.shape
-    clear(floor)
-    copy(tables.release, floor.arrival)
+    """While `calibrating`, delay holds ranks, and becomes the least that gives their order."""
+    stages, jobs = space.batch_of.shape
+    clear(space)
+    copy(tables.release, space.arrival)
     for k in range(jobs):
-        floor.queue[k] = routes.order[jobs - 1 - k if mirrored else k]
+        space.queue[k] = routes.order[jobs - 1 - k if mirrored else k]
     for step in range(stages):
         stage = stages - 1 - step if mirrored else step
-        patience = routes.patience[stage]
+        delay = routes.delay[stage]
         if step:
             for k in range(jobs):
-                job = floor.queue[k]
-                floor.arrival[job] = end_of(floor, stage + 1 if mirrored else stage - 1, job)
-                floor.key[k] = patience[job] + (0.0 if calibrating else floor.arrival[job])
-            sort_queue(floor)
+                job = space.queue[k]
+                space.arrival[job] = end_of(space, stage + 1 if mirrored else stage - 1, job)
+                space.key[k] = delay[job] + (0.0 if calibrating else space.arrival[job])
+            sort_queue(space)
         if calibrating:
             key = -1.0
-            for job in floor.queue:
-                key = max(floor.arrival[job], key + 1e-11 + 1e-15 * abs(key))
-                patience[job] = key - floor.arrival[job] if step else 0.0
+            for job in space.queue:
+                key = max(space.arrival[job], key + 1e-11 + 1e-15 * abs(key))
+                delay[job] = key - space.arrival[job] if step else 0.0
         for k in range(jobs):
-            job = floor.queue[k]
+            job = space.queue[k]
             machine, start, joined = _choose(
-                tables, floor, routes, stage, job, floor.arrival[job], 0.0, True
+                tables, space, routes, stage, job, space.arrival[job], 0.0, True
             )
-            _book(tables, floor, stage, k, job, machine, start, joined)
+            _book(tables, space, stage, k, job, machine, start, joined)
             if (
                 not mirrored
                 and start + tables.processing[job, machine] + tables.tail[stage, job] > cutoff
@@ -147,9 +152,11 @@ def _by_stage(
 
 
 @helper
-def _keep_limits(tables: Tables, floor: Floor, mirrored: bool, rounds: int, cutoff: float) -> bool:
+def _keep_limits(
+    tables: Tables, space: Workspace, mirrored: bool, rounds: int, cutoff: float
+) -> bool:
     """Delay batches until no job waits too long. Fails after `rounds`, or on passing `cutoff`."""
-    stages, jobs = floor.batch_of.shape
+    stages, jobs = space.batch_of.shape
     onward = -1 if mirrored else 1
     for _ in range(rounds):
         earliest_change = stages
@@ -157,37 +164,37 @@ def _keep_limits(tables: Tables, floor: Floor, mirrored: bool, rounds: int, cuto
             stage = stages - 1 - step if mirrored else step
             limit = tables.max_wait[min(stage, stage + onward)]
             for job in range(jobs if limit < math.inf else 0):
-                batch = floor.batches[floor.batch_of[stage, job]]
+                batch = space.batches[space.batch_of[stage, job]]
                 needed = (
-                    floor.batches[floor.batch_of[stage + onward, job]].start - limit - batch.time
+                    space.batches[space.batch_of[stage + onward, job]].start - limit - batch.time
                 )
                 if needed - batch.start > slack(needed + limit + batch.time):
                     batch.start, earliest_change = needed, step
         if earliest_change == stages:
             return True
-        fill(floor.free, 0.0)
+        fill(space.free, 0.0)
         for step in range(earliest_change, stages):
             stage = stages - 1 - step if mirrored else step
             for job in range(jobs if step > earliest_change else 0):
-                batch = floor.batches[floor.batch_of[stage, job]]
-                batch.start = max(batch.start, end_of(floor, stage - onward, job))
+                batch = space.batches[space.batch_of[stage, job]]
+                batch.start = max(batch.start, end_of(space, stage - onward, job))
             for number in range(stage * jobs, (stage + 1) * jobs):
-                batch = floor.batches[number]
-                if batch.size and batch.time > 0:
-                    start = max(batch.start, floor.free[batch.machine])
+                batch = space.batches[number]
+                if batch.members and batch.time > 0:
+                    start = max(batch.start, space.free[batch.machine])
                     batch.start = clear_start(tables, batch.machine, start, batch.time)
-                    floor.free[batch.machine] = batch.start + batch.time
+                    space.free[batch.machine] = batch.start + batch.time
                     if batch.start + batch.time > cutoff:
                         return False
     return False
 
 
 @helper
-def _by_job(tables: Tables, floor: Floor, routes: Routes) -> None:
+def _by_job(tables: Tables, space: Workspace, routes: Routes) -> None:
     """A job that would wait too long steps back a stage and ends later there."""
-    stages, route = len(floor.route), floor.route
+    stages, route = len(space.route), space.route
     least_end, machines, starts, mates = route[:, 0], route[:, 1], route[:, 2], route[:, 3]
-    clear(floor)
+    clear(space)
     for k in range(len(routes.order)):
         job, stage = routes.order[k], 0
         fill(least_end, 0.0)
@@ -196,7 +203,7 @@ def _by_job(tables: Tables, floor: Floor, routes: Routes) -> None:
             if stage:
                 arrival = starts[stage - 1] + tables.processing[job, int(machines[stage - 1])]
             machine, start, mate = _choose(
-                tables, floor, routes, stage, job, arrival, least_end[stage], False
+                tables, space, routes, stage, job, arrival, least_end[stage], False
             )
             machines[stage], starts[stage], mates[stage] = machine, start, mate
             if stage and start - arrival - tables.max_wait[stage - 1] > slack(start):
@@ -206,34 +213,34 @@ def _by_job(tables: Tables, floor: Floor, routes: Routes) -> None:
                 stage += 1
         for stage in range(stages):
             _book(
-                tables, floor, stage, k, job, int(machines[stage]), starts[stage], int(mates[stage])
+                tables, space, stage, k, job, int(machines[stage]), starts[stage], int(mates[stage])
             )
 
 
 @helper
-def build(tables: Tables, floor: Floor, routes: Routes, rounds: int, cutoff: float) -> bool:
-    """Fill the floor in the routes' own style; False if that gives no plan within `cutoff`."""
+def build(tables: Tables, space: Workspace, routes: Routes, rounds: int, cutoff: float) -> bool:
+    """Fill the space in the routes' own style; False if that gives no plan within `cutoff`."""
     if routes.style[0] == JOB_BY_JOB:
-        _by_job(tables, floor, routes)
+        _by_job(tables, space, routes)
         return True
     mirrored = routes.style[0] == BACKWARD
-    if not _by_stage(tables, floor, routes, mirrored, flag(False), cutoff):
+    if not _by_stage(tables, space, routes, mirrored, flag(False), cutoff):
         return False
-    return not tables.has_limits or _keep_limits(tables, floor, mirrored, rounds, cutoff)
+    return not tables.has_limits or _keep_limits(tables, space, mirrored, rounds, cutoff)
 
 
 @kernel
 def decode(
-    tables: Tables, floor: Floor, routes: Routes, latest_end: float, timetable: Timetable
+    tables: Tables, space: Workspace, routes: Routes, latest_end: float, timetable: Timetable
 ) -> None:
     """Changes the style to job by job if the routes' own fails."""
-    rounds = 30 + min(300, len(floor.batches)) + tables.downtime.size
-    while not build(tables, floor, routes, rounds, latest_end):
+    rounds = 30 + min(300, len(space.batches)) + tables.downtime.size
+    while not build(tables, space, routes, rounds, latest_end):
         routes.style[0] = JOB_BY_JOB
-    publish(tables, floor, timetable, routes.style[0] == BACKWARD)
+    publish(tables, space, timetable, routes.style[0] == BACKWARD)
 
 
 @kernel
-def calibrate(tables: Tables, floor: Floor, routes: Routes) -> None:
-    """Turn ranks in `patience` into the least patience that dispatches in that order."""
-    _by_stage(tables, floor, routes, routes.style[0] == BACKWARD, flag(True), math.inf)
+def calibrate(tables: Tables, space: Workspace, routes: Routes) -> None:
+    """Turn ranks in `delay` into the least delay that dispatches in that order."""
+    _by_stage(tables, space, routes, routes.style[0] == BACKWARD, flag(True), math.inf)

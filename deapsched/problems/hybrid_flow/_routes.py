@@ -10,28 +10,32 @@ from deapsched import operators as op
 from deapsched._kernels import scoring
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Timetable
+from deapsched._model.objectives import MAKESPAN
 from deapsched._model.plan import Task
 from deapsched._model.randomness import random
-from deapsched.algorithms._walk import Leg, Pace
+from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems import _genes
 from deapsched.problems._bounds import grain
 from deapsched.problems._encoding import Genes
+from deapsched.problems._specialist import Specialist
 from deapsched.problems.hybrid_flow import _route_decoder as decoder
-from deapsched.problems.hybrid_flow._batches import new_floor
+from deapsched.problems.hybrid_flow import _tuning as tuning
+from deapsched.problems.hybrid_flow._batches import new_workspace
 from deapsched.problems.hybrid_flow._encodings import HybridEncoding
 from deapsched.problems.hybrid_flow._identical import BITS, Classic, anneal_order, classic_of
-from deapsched.problems.hybrid_flow._local_search import Habits, anneal
+from deapsched.problems.hybrid_flow._local_search import MoveMix, anneal_routes
 from deapsched.problems.hybrid_flow._route_decoder import Routes
 
-# Where on the cooling curve a large classic shop passes from the order alone to all genes.
-_HANDOVER = 0.97
+IDENTICAL_MACHINES = Specialist(frozenset({"horizon"}), (MAKESPAN,))
 
 
 class RouteEncoding(HybridEncoding):
-    """`[order, machines, batching, patience, thrift, style]`. It can express every plan.
+    """`[order, machines, batching, delay, work_weight, style]`. It can express every plan.
 
     Whatever the genes, the plan keeps the waiting limits. docs/problems.md describes the parts.
     """
+
+    _is_specialist = True
 
     @cached_property
     def widest_stage(self) -> int:
@@ -64,17 +68,22 @@ class RouteEncoding(HybridEncoding):
     @cached_property
     def classic(self) -> Classic | None:
         """The shop in whole numbers, if the faster search on the job order applies."""
-        plain = (
-            self.uniform and self.reversible and not self.tables.has_limits and self.quickest.all()
-        )
-        step = grain(self.shop) if plain and self.goals[0].code == scoring.MAKESPAN else 0
+        is_plain = self._suits(IDENTICAL_MACHINES) and self.uniform and self.quickest.all()
+        step = grain(self.shop) if is_plain else 0
         if not step or self.latest / step > 2 ** (61 - BITS):
             return None
         return classic_of(self.quickest, np.diff(self.tables.first), step)
 
-    def _plain(self, order: list[int], thrift: float, style: int) -> Genes:
+    def _plain(self, order: list[int], work_weight: float, style: int) -> Genes:
         size = self.task_count()
-        return [order, [0] * size, [0] * size, [0.0] * size, [thrift] * self.stage_count, [style]]
+        return [
+            order,
+            [0] * size,
+            [0] * size,
+            [0.0] * size,
+            [work_weight] * self.stage_count,
+            [style],
+        ]
 
     def random_genes(self) -> Genes:
         return self._plain(_genes.shuffled(self.job_count), 1.0, decoder.FORWARD)
@@ -84,14 +93,14 @@ class RouteEncoding(HybridEncoding):
 
     def good_genes(self) -> Genes:
         style = decoder.FORWARD
-        if self.reversible and self.goals[0].code == scoring.MAKESPAN and random.random() < 0.5:
+        if self.reversible and self.objectives[0] == MAKESPAN.name and random.random() < 0.5:
             style = decoder.BACKWARD
         order = _genes.promising_order(self.shop, self.objectives[0])
         return self._plain(order, 3.0, style)
 
     def routes_of(self, individual: Any) -> Routes:
-        layout = "job order, machines, batching, patience, thrift, style"
-        order, machines, batching, patience, thrift, style = _genes.parts(individual, 6, layout)
+        layout = "job order, machines, batching, delay, work_weight, style"
+        order, machines, batching, delay, work_weight, style = _genes.parts(individual, 6, layout)
         size, shape, most = self.task_count(), (self.stage_count, self.job_count), 50 * self.latest
         routes = Routes(
             _genes.permutation(order, self.job_count),
@@ -99,8 +108,8 @@ class RouteEncoding(HybridEncoding):
                 shape
             ),
             _genes.whole(batching, size, 3, "the batching string").reshape(shape),
-            _genes.reals(patience, size, "the patience genes", -most, most).reshape(shape),
-            _genes.reals(thrift, self.stage_count, "the thrift genes", 0, 100),
+            _genes.reals(delay, size, "the delay genes", -most, most).reshape(shape),
+            _genes.reals(work_weight, self.stage_count, "the work_weight genes", 0, 100),
             _genes.whole(style, 1, 3, "the style"),
         )
         if routes.style[0] == decoder.BACKWARD and not self.reversible:
@@ -108,11 +117,11 @@ class RouteEncoding(HybridEncoding):
         return routes
 
     def simulate(self, individual: Any, timetable: Timetable) -> None:
-        decoder.decode(self.tables, self.floor, self.routes_of(individual), self.latest, timetable)
+        decoder.decode(self.tables, self.space, self.routes_of(individual), self.latest, timetable)
 
     def genes_of(self, tasks: Sequence[Task]) -> Genes:
         routes = self.routes_of(self._plain(self.orders_of(tasks)[0], 1.0, decoder.FORWARD))
-        routes.patience[:] = np.argsort(self.orders_of(tasks), axis=1)
+        routes.delay[:] = np.argsort(self.orders_of(tasks), axis=1)
         job, machine = _genes.numbering(self.shop.jobs), self.machine_numbers
         batches = set()
         for task in _genes.by_start(task for task in tasks if task.machine in machine):
@@ -123,7 +132,7 @@ class RouteEncoding(HybridEncoding):
                 decoder.HOLD if batch in batches else decoder.APART
             )
             batches.add(batch)
-        decoder.calibrate(self.tables, self.floor, routes)
+        decoder.calibrate(self.tables, self.space, routes)
         return _listed(routes)
 
     def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
@@ -140,43 +149,47 @@ class RouteEncoding(HybridEncoding):
         if part == 0:
             op.mutShift(individual[0])
         elif part == 3:
-            patience = random.choice((0.0, random.uniform(-2, 2) * self.unit))
-            individual[3][random.randrange(self.task_count())] = patience
+            delay = random.choice((0.0, random.uniform(-2, 2) * self.unit))
+            individual[3][random.randrange(self.task_count())] = delay
         else:
             op.mutUniform(individual[part], 0, self.widest_stage if part == 1 else 2)
         return (individual,)
 
     def pace(self) -> Pace:
-        if self.classic is not None and self.job_count > 20:
+        if self.classic is not None and self.job_count > tuning.SMALL_SHOP:
             return Pace(
                 walk=300 * self.job_count**2 * self.stage_count,
-                leg=10_000_000 // self.task_count() + 1,
-                slow_from=_HANDOVER,
+                epoch=10_000_000 // self.task_count() + 1,
+                slow_from=tuning.HANDOVER,
             )
         return Pace(
             walk=100 * self.job_count**2 * self.stage_count + 5000,
-            leg=2_000_000 // (self.task_count() + 10) + 1,
+            epoch=2_000_000 // (self.task_count() + 10) + 1,
         )
 
-    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes]:
-        last, goal = self.routes_of(individual), self.goals[0]
-        if self.classic is not None and leg.start < (_HANDOVER if self.job_count > 20 else 0.5):
-            return self._search_order(self.classic, last, leg)
-        floor, timetable = new_floor(self.tables), scoring.new_timetable(self.shop, 0)
-        decoder.decode(self.tables, floor, last, self.latest, timetable)
+    def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
+        last, goal = self.routes_of(individual), scoring.softened(self.goals[0], epoch.start)
+        if self.classic is not None and epoch.start < (
+            tuning.HANDOVER if self.job_count > tuning.SMALL_SHOP else 0.5
+        ):
+            return self._search_order(self.classic, last, epoch)
+        space, timetable = new_workspace(self.tables), scoring.new_timetable(self.shop, 0)
+        decoder.decode(self.tables, space, last, self.latest, timetable)
         best, trial = (Routes._make(part.copy() for part in last) for _ in range(2))
         heat = scoring.heat(goal, self.unit)
-        if goal.code == scoring.MAKESPAN:
-            hot = (0.05 if self.uniform else 0.4) * self.unit
-            heat = hot, hot / 10
-        cooling = cooling_between(leg.evaluations, *heat, leg.start, leg.stop)
+        if self.objectives[0] == MAKESPAN.name and not self._caps:
+            hot = (tuning.UNIFORM_HOT if self.uniform else tuning.HOT) * self.unit
+            heat = hot, hot / tuning.COOLING
+        cooling = cooling_between(epoch.evaluations, *heat, epoch.start, epoch.stop)
         # While it is hot, large shops move whole families, or they would only scatter.
-        single = 0.33 if self.job_count <= 20 else max(0.01, leg.start - 0.5)
-        habits = Habits(single, gene_price=cooling.first * (1 if self.job_count > 20 else 0.3))
-        anneal(
+        single = 0.33 if self.job_count <= tuning.SMALL_SHOP else max(0.01, epoch.start - 0.5)
+        mix = MoveMix(
+            single, gene_price=cooling.first * (1 if self.job_count > tuning.SMALL_SHOP else 0.3)
+        )
+        anneal_routes(
             self.tables,
             goal,
-            floor,
+            space,
             timetable,
             last,
             best,
@@ -184,20 +197,24 @@ class RouteEncoding(HybridEncoding):
             last.machine.copy(),
             cooling,
             self.unit,
-            habits,
-            stream(leg.seed),
+            mix,
+            stream(epoch.seed),
         )
         return _listed(last), _listed(best)
 
-    def _search_order(self, classic: Classic, origin: Routes, leg: Leg) -> tuple[Genes, Genes]:
+    def _search_order(self, classic: Classic, origin: Routes, epoch: Epoch) -> tuple[Genes, Genes]:
         order, style = origin.order, origin.style
         best, best_style = order.copy(), style.copy()
         cooling = cooling_between(
-            leg.evaluations, 0.028 * self.unit, 0.005 * self.unit, leg.start, leg.stop
+            epoch.evaluations,
+            tuning.ORDER_HOT * self.unit,
+            tuning.ORDER_COLD * self.unit,
+            epoch.start,
+            epoch.stop,
         )
         space = np.zeros((6, self.job_count), np.int64)
         anneal_order(
-            classic, order, style, best, best_style, space, cooling, self.unit, stream(leg.seed)
+            classic, order, style, best, best_style, space, cooling, self.unit, stream(epoch.seed)
         )
         return self._plain(order.tolist(), 1.0, int(style[0])), self._plain(
             best.tolist(), 1.0, int(best_style[0])

@@ -1,16 +1,16 @@
 """A hybrid flow shop as the arrays that its kernels read."""
 
 import math
-from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from deapsched._kernels.jit import inline
-from deapsched._kernels.scoring import slack
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.values import Floats, Ints
+from deapsched.problems._general import builder
+from deapsched.problems._general.model import merged
 from deapsched.problems.hybrid_flow._rules import machines_by_stage
 
 
@@ -69,16 +69,6 @@ def tables_of(shop: Shop) -> Tables:
     )
 
 
-def merged(spans: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
-    result: list[tuple[float, float]] = []
-    for start, end in sorted(spans):
-        if result and start <= result[-1][1]:
-            result[-1] = result[-1][0], max(result[-1][1], end)
-        else:
-            result.append((start, end))
-    return result
-
-
 def latest_end(tables: Tables) -> float:
     """After the last release and downtime, every job runs alone on its slowest machines."""
     times = np.where(np.isinf(tables.processing), 0, tables.processing)
@@ -90,10 +80,6 @@ def latest_end(tables: Tables) -> float:
 @inline
 def clear_start(tables: Tables, machine: int, start: float, time: float) -> float:
     """The first start from `start` on at which a run of `time` meets no downtime."""
-    if tables.has_downtime:
-        k = 0
-        while tables.downtime[machine, k, 0] < start + time - slack(start + time):
-            if time > 0:
-                start = max(start, tables.downtime[machine, k, 1])
-            k += 1
-    return start
+    if not tables.has_downtime:
+        return start
+    return builder.clear_start(tables.downtime[machine], 0, tables.downtime.shape[1], start, time)

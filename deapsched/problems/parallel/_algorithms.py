@@ -10,9 +10,11 @@ from deapsched import operators as op
 from deapsched._model.individual import Individual
 from deapsched.algorithms import eaElitist
 from deapsched.algorithms._run import Toolbox
-from deapsched.problems._common_algorithms import MEMETIC, by_processing, edd, one_shot
+from deapsched.problems._common_algorithms import by_processing, edd, one_shot
 from deapsched.problems._family import Algorithm, Search
+from deapsched.problems._memetic import memetic_algorithm
 from deapsched.problems._parameters import Count, PopulationSize, Probability, Size
+from deapsched.problems._tidying import tidied
 from deapsched.problems.parallel._encodings import Assignment
 
 
@@ -139,7 +141,7 @@ def ga(
 
 _BUDGET = 10_000
 ALGORITHMS = {
-    "memetic": MEMETIC,
+    "memetic": memetic_algorithm(partial(tidied, shares_workers=True)),
     "pga": Algorithm("GA on the job order", pga, evaluations=_BUDGET),
     "mga": Algorithm("GA on the order, machines and workers", hga, {"switch": 0.0}, _BUDGET),
     **{

@@ -1,6 +1,7 @@
 """The ways to write a parallel shop's plan as an individual. Jobs count from 0."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -12,41 +13,88 @@ from deapsched._kernels.scoring import Timetable
 from deapsched._model.plan import Task
 from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
-from deapsched._model.values import Ints, Names
-from deapsched.algorithms._walk import Leg, Pace
+from deapsched._model.values import Floats, Ints, Names
+from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Encoding, Genes
+from deapsched.problems._general.builder import new_schedule
+from deapsched.problems._general.dispatching import Queues, decode_queues
+from deapsched.problems._general.model import FEATURES, lowered
+from deapsched.problems._general.search import GeneralSearch, Ongoing, queues_of
 from deapsched.problems.parallel import _decoders
-from deapsched.problems.parallel._annealer import Annealer
-from deapsched.problems.parallel._decoders import decode_order, decode_queues, new_floor
-from deapsched.problems.parallel._local_search import Snapshot, reorder
+from deapsched.problems.parallel._decoders import anneal_order, decode_order
+from deapsched.problems.parallel._loads import tuning
+from deapsched.problems.parallel._loads.search import ESTIMATED_LOADS, EXACT_LOADS, LoadSearch
 from deapsched.problems.parallel._tables import tables_of
 
 
 class _ParallelEncoding(Encoding):
+    _features = FEATURES
     rule = _decoders.EARLIEST_END
 
     def __init__(self, shop: Shop, objectives: Names) -> None:
         super().__init__(shop, objectives)
-        self.tables = tables_of(shop)
-        self.floor = new_floor(self.tables)
+        self._latest_end = tables_of(shop).latest_end
+        self.model = lowered(shop, [range(self.machine_count)], self._latest_end)
+        self.schedule, self.turn = new_schedule(self.model), np.zeros(self.machine_count)
         self.free_choice = np.zeros(self.job_count, np.int64)
-        self.horizon = self.goals[0].horizon
 
     def latest_end(self) -> float:
-        return self.tables.latest_end
+        return self._latest_end
 
     @cached_property
-    def annealer(self) -> Annealer:
-        return Annealer(self.shop, self.tables, self.goals[0])
+    def general(self) -> GeneralSearch:
+        return GeneralSearch(self.shop, self.model, self.goals[0])
+
+    @cached_property
+    def loads(self) -> LoadSearch | None:
+        declared = ESTIMATED_LOADS if self.job_count > tuning.CREW_JOBS else EXACT_LOADS
+        return LoadSearch(self.shop, self.goals[0]) if any(map(self._suits, declared)) else None
 
     def pace(self) -> Pace:
-        return self.annealer.pace()
+        pace = self.general.pace()
+        if self.loads is None:
+            return pace
+        if self.loads.handover == math.inf:
+            return pace._replace(epoch=100_000)
+        return pace._replace(slow_from=self.loads.handover)
 
     def dispatch(self, order: Ints, machines: Ints, workers: Ints, timetable: Timetable) -> None:
+        horizon = self.goals[0].horizon
         decode_order(
-            self.tables, self.floor, order, machines, workers, self.rule, self.horizon, timetable
+            self.model, self.schedule, order, machines, workers, self.rule, horizon, timetable
         )
+
+    def search_queues(
+        self,
+        individual: Any,
+        epoch: Epoch,
+        genes_from: Callable[[Queues], Genes],
+        workers: Ints | None,
+    ) -> tuple[Genes, Genes]:
+        """Without `workers`, only the queues are searched."""
+        tasks = self.timetable(individual).tasks
+        queues = queues_of(tasks["machine"], tasks["job"], self.machine_count)
+        if self.loads is not None and epoch.start < self.loads.handover:
+            best = self.loads(queues, epoch)
+            return genes_from(queues), genes_from(best)
+        if workers is not None and self.shop.workers:
+            queues.worker[:], queues.delay[:] = workers - 1, self._delays(tasks)
+        best, control = self.general.on_queues(
+            queues, individual, epoch, searches_staffing=workers is not None
+        )
+        return Ongoing(genes_from(queues), control), genes_from(best)
+
+    def _delays(self, tasks: Any) -> Floats:
+        """The least delays that make the queues repeat the tasks' order of setups."""
+        delays, ready, turn = np.zeros(self.job_count), [0.0] * self.machine_count, -1.0
+        nudge = 1e-12 * float(tasks["end"].max()) or 1e-12
+        for job, machine, end in zip(
+            *(tasks[field].tolist() for field in ("job", "machine", "end"))
+        ):
+            turn = max(ready[machine], turn + nudge)
+            delays[job], ready[machine] = turn - ready[machine], end
+        return delays
 
     def strings_of(self, tasks: Sequence[Task]) -> Genes:
         job, machine, worker = map(
@@ -80,24 +128,24 @@ class Order(_ParallelEncoding):
 
     def pace(self) -> Pace:
         return Pace(
-            walk=200 * self.job_count**2, leg=4_000_000 // (self.shop.processing.size + 200) + 1
+            walk=200 * self.job_count**2, epoch=4_000_000 // (self.shop.processing.size + 200) + 1
         )
 
-    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes]:
+    def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
         order = _genes.permutation(individual, self.job_count)
-        best, unit = order.copy(), self.annealer.costs.unit
-        cooling = cooling_between(leg.evaluations, unit, 0.02 * unit, leg.start, leg.stop)
-        reorder(
-            self.tables,
+        best, unit = order.copy(), self.general.scale.unit
+        cooling = cooling_between(epoch.evaluations, unit, 0.02 * unit, epoch.start, epoch.stop)
+        anneal_order(
+            self.model,
             self.goals[0],
-            new_floor(self.tables),
+            new_schedule(self.model),
             self.new_timetable(),
             order,
             best,
             self.free_choice,
             self.rule,
             cooling,
-            stream(leg.seed),
+            stream(epoch.seed),
         )
         return order.tolist(), best.tolist()
 
@@ -160,15 +208,16 @@ class Assignment(_ParallelEncoding):
             operators.mutUniform(individual[part], 0, choices)
         return (individual,)
 
-    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes]:
-        last, best = self.annealer(self.timetable(individual), np.array(individual[2]), leg)
-        return self._genes_from(last), self._genes_from(best)
+    def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
+        return self.search_queues(individual, epoch, self._genes_from, np.array(individual[2]))
 
-    def _genes_from(self, state: Snapshot) -> Genes:
-        tasks = self.annealer.timetable(state).tasks
-        machines = np.empty(self.job_count, np.int64)
+    def _genes_from(self, queues: Queues) -> Genes:
+        decode_queues(
+            self.model, self.schedule, queues, self.turn, timetable := self.new_timetable()
+        )
+        tasks, machines = timetable.tasks, np.empty(self.job_count, np.int64)
         machines[tasks["job"]] = tasks["machine"] + 1
-        return [tasks["job"].tolist(), machines.tolist(), state.workers.tolist()]
+        return [tasks["job"].tolist(), machines.tolist(), (queues.worker + 1).tolist()]
 
 
 class Sequences(_ParallelEncoding):
@@ -182,10 +231,9 @@ class Sequences(_ParallelEncoding):
         return _genes.random_queues(self.eligible, self.machine_count)
 
     def simulate(self, individual: Any, timetable: Timetable) -> None:
-        jobs, _, sizes = _genes.queued(individual, self.shop, once=True)
-        padded = _genes.padded(jobs, sizes, sizes.max())
-        patience = np.zeros(self.job_count)
-        decode_queues(self.tables, self.floor, padded, sizes, self.free_choice, patience, timetable)
+        jobs, machines, _ = _genes.queued(individual, self.shop, once=True)
+        queues = queues_of(machines, jobs, self.machine_count)
+        decode_queues(self.model, self.schedule, queues, self.turn, timetable)
 
     def genes_of(self, tasks: Sequence[Task]) -> Genes:
         return self._dispatched(self.strings_of(tasks))
@@ -196,10 +244,13 @@ class Sequences(_ParallelEncoding):
     def mutate(self, individual: Any) -> tuple[Any]:
         return operators.mutMoveJob(individual, self.eligible)
 
-    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes]:
-        states = self.annealer(self.timetable(individual), None, leg)
-        last, best = (_genes.unpadded(state.jobs, state.size) for state in states)
-        return last, best
+    def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
+        return self.search_queues(
+            individual,
+            epoch,
+            lambda queues: _genes.unpadded(queues.operations, queues.length),
+            None,
+        )
 
     def _dispatched(self, strings: Genes) -> Genes:
         timetable = self.new_timetable()

@@ -1,4 +1,4 @@
-"""A parallel shop as the arrays that its decoders read."""
+"""A parallel shop as the arrays that its bounds, its MILP and its load search read."""
 
 from typing import NamedTuple
 

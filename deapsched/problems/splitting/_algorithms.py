@@ -1,8 +1,9 @@
 """The algorithms for splitting shops. docs/algorithms.md gives their sources."""
 
 from deapsched.algorithms import eaElitist
-from deapsched.problems._common_algorithms import MEMETIC, by_processing, one_shot
+from deapsched.problems._common_algorithms import by_processing, one_shot
 from deapsched.problems._family import Algorithm, Search
+from deapsched.problems._memetic import memetic_algorithm
 from deapsched.problems._parameters import Count, PopulationSize, Probability
 from deapsched.problems.splitting._encodings import LotEncoding
 
@@ -30,7 +31,7 @@ def ga(
 
 
 ALGORITHMS = {
-    "memetic": MEMETIC,
+    "memetic": memetic_algorithm(),
     "ga": Algorithm("GA that splits, merges and moves lots", ga, evaluations=10_000),
     "spt": _rule("Shortest job to the first free operator, unsplit", 1),
     "lpt": _rule("Longest job to the first free operator, unsplit", -1),

@@ -11,17 +11,24 @@ from deapsched import operators as op
 from deapsched._kernels import scoring
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Timetable
+from deapsched._model.objectives import MACHINE_TIME, MAKESPAN
 from deapsched._model.plan import Task
 from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
 from deapsched._model.values import Floats, Names
-from deapsched.algorithms._walk import Leg, Pace
+from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Encoding, Genes
+from deapsched.problems._general.model import lowered
+from deapsched.problems._general.search import GeneralSearch, Ongoing, queues_of
 from deapsched.problems._loads import machine_prices
-from deapsched.problems.splitting._local_search import anneal
-from deapsched.problems.splitting._sizing import Lots, decode, new_forest
+from deapsched.problems._specialist import Specialist
+from deapsched.problems.splitting import _tuning as tuning
+from deapsched.problems.splitting._local_search import anneal_lots
+from deapsched.problems.splitting._sizing import Forest, Lots, decode, new_forest
 from deapsched.problems.splitting._tables import by_operator, latest_end, tables_of
+
+_LOTS = Specialist(frozenset({"horizon", "setup", "first_setup", "operator"}), takes_caps=True)
 
 
 class LotEncoding(Encoding):
@@ -30,11 +37,19 @@ class LotEncoding(Encoding):
     The decoder sizes the lots, and leaves out those that would not help.
     """
 
+    _features = _LOTS.features
+
     def __init__(self, shop: Shop, objectives: Names) -> None:
         super().__init__(shop, objectives)
         self.tables = tables_of(shop)
-        self.forest = new_forest(self.tables)
         self.eligible = _genes.eligible_machines(shop)
+
+    @cached_property
+    def forest(self) -> Forest:
+        return self._new_forest()
+
+    def _new_forest(self) -> Forest:
+        return new_forest(self.tables, (self._leading or self.objectives[0]) == MACHINE_TIME.name)
 
     def latest_end(self) -> float:
         return latest_end(self.tables)
@@ -108,31 +123,50 @@ class LotEncoding(Encoding):
         return machine_prices(work)[self.tables.operator]
 
     def pace(self) -> Pace:
+        if not self._suits(_LOTS):
+            return self.general.pace()
         size = self.job_count + self.machine_count**2 // 4
-        return Pace(walk=1000 * self.job_count**2 + 10_000, leg=3_000_000 // (size + 20) + 1)
+        return Pace(walk=1000 * self.job_count**2 + 10_000, epoch=3_000_000 // (size + 20) + 1)
 
-    def search(self, individual: Any, leg: Leg) -> tuple[Genes, Genes]:
+    def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
+        if not self._suits(_LOTS):
+            return self._search_whole_jobs(individual, epoch)
         last, best, trial = (self.lots_of(individual) for _ in range(3))
-        tables, goal = self.tables, self.goals[0]
+        tables, goal = self.tables, scoring.softened(self.goals[0], epoch.start)
         unit = float(np.median(tables.setup) + 0.1 * tables.processing.min(axis=1).mean()) or 1.0
         # With few jobs there is little to even loads out with, so balance must weigh more.
-        pressure, hot = max(0.4, 12 / self.job_count) / self.forest.operators, 0.3 * unit
-        if goal.code == scoring.MAKESPAN:
-            hot = 0.16 * pressure * unit
-        # Few lots leave few ways round a dear changeover, so small shops start hotter.
-        cold, hot = hot / 6, hot * max(1.0, 20 / self.job_count)
-        cooling = cooling_between(leg.evaluations, hot, cold, leg.start, leg.stop)
-        anneal(
+        imbalance_weight, hot = (
+            max(0.4, 12 / self.job_count) / self.forest.operators,
+            tuning.HOT * unit,
+        )
+        if self.objectives[0] == MAKESPAN.name and not self._caps:
+            hot = tuning.MAKESPAN_HOT * imbalance_weight * unit
+        cold, hot = hot / tuning.COOLING, hot * max(1.0, tuning.SMALL_SHOP / self.job_count)
+        cooling = cooling_between(epoch.evaluations, hot, cold, epoch.start, epoch.stop)
+        anneal_lots(
             tables,
             goal,
-            new_forest(tables),
+            self._new_forest(),
             scoring.new_timetable(self.shop, 0),
             last,
             best,
             trial,
             cooling,
-            stream(leg.seed),
+            stream(epoch.seed),
             self.prices,
-            pressure,
+            imbalance_weight,
         )
         return _genes.unpadded(*last), _genes.unpadded(*best)
+
+    @cached_property
+    def general(self) -> GeneralSearch:
+        model = lowered(self.shop, [range(self.machine_count)], self.latest_end())
+        return GeneralSearch(self.shop, model, self.goals[0])
+
+    def _search_whole_jobs(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
+        """The general search does not split: each job stays where its first lot is."""
+        jobs, machines, _ = _genes.queued(individual, self.shop)
+        firsts = np.sort(np.unique(jobs, return_index=True)[1])
+        queues = queues_of(machines[firsts], jobs[firsts], self.machine_count)
+        best, control = self.general.on_queues(queues, individual, epoch)
+        return Ongoing(_genes.unpadded(*queues[:2]), control), _genes.unpadded(*best[:2])

@@ -4,16 +4,15 @@ import math
 
 from deapsched._kernels import scoring
 from deapsched._kernels.arrays import copy_queues, exchange_blocks, run_around
-from deapsched._kernels.chance import Cooling, Stream, allowance, below, temperature
+from deapsched._kernels.chance import Cooling, Stream, below, exponential, temperature
 from deapsched._kernels.jit import helper, inline, long_kernel
-from deapsched._kernels.scoring import MAKESPAN, SETUPS, Goal, Timetable
+from deapsched._kernels.scoring import SETUPS, Goal, Timetable
 from deapsched._model.values import Floats
+from deapsched.problems.splitting import _tuning as tuning
 from deapsched.problems.splitting._sizing import Forest, Lots, drop, size_lots
 from deapsched.problems.splitting._tables import Tables
 
 _MOVE, _SWAP, _SPLIT, _MERGE, _MOVE_RUN = range(5)
-# Shops of up to this many pairs of a job and a machine are always sized exactly.
-_EXACT_PAIRS = 16
 _MIX = (_MOVE, _MOVE, _SPLIT, _MERGE, _MOVE_RUN, *[_SWAP] * 9)
 
 
@@ -125,7 +124,7 @@ def _move_run(
 
 
 @long_kernel
-def anneal(
+def anneal_lots(
     tables: Tables,
     goal: Goal,
     forest: Forest,
@@ -136,9 +135,9 @@ def anneal(
     cooling: Cooling,
     rng: Stream,
     prices: Floats,
-    pressure: float,
+    imbalance_weight: float,
 ) -> None:
-    """For the makespan it follows the priced mean load, plus `pressure` on what exceeds that."""
+    """Move, split and merge lots. For the makespan, follow the priced mean load and its spread."""
     cost = lowest = math.inf
     machines, ends = len(state.size), timetable.machine_end
     for move in range(-1, cooling.moves):
@@ -152,24 +151,24 @@ def anneal(
                     tables, trial, gainer if below(rng, 2) else below(rng, machines), rng
                 )
         # Exact sizing is slow, but only it can tell which lot of a cycle should go.
-        exact = below(rng, tables.processing.size) < _EXACT_PAIRS
+        exact = below(rng, tables.processing.size) < tuning.EXACT_PAIRS
         size_lots(tables, goal, trial, forest, timetable, exact)
         guide = scoring.value(goal, timetable.completion, ends, timetable.totals[SETUPS])
         excess = scoring.overrun(goal, ends)
         worth = scoring.penalised(goal, guide, excess)
-        if goal.code == MAKESPAN:
+        if scoring.is_makespan(goal):
             mean = above = 0.0
             for machine in range(machines):
                 mean += prices[machine] * forest.load[machine]
             for end in ends:
                 above += max(0.0, end - mean) ** 2
-            guide = mean + pressure * math.sqrt(above)
+            guide = mean + imbalance_weight * math.sqrt(above)
         else:
             guide = scoring.guide(goal, timetable.completion, ends, timetable.totals[SETUPS])
             guide += (2 + 8 * (lowest >= goal.penalty)) * excess
         if worth < lowest:
             lowest = worth
             _assign(trial, best)
-        if guide <= cost + allowance(rng, temperature(cooling, move)):
+        if guide <= cost + exponential(rng, temperature(cooling, move)):
             cost = guide
             _assign(trial, state)

@@ -10,14 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from deapsched._kernels.arrays import record
 from deapsched._kernels.jit import helper, inline
 from deapsched._model.values import Floats, Ints
 
-_LOT = np.dtype(
-    [(name, np.int64) for name in ("link", "row", "job", "machine")]
-    + [(name, np.float64) for name in ("time", "cost", "share")]
-)
-_SPLIT_JOB = np.dtype([("key", np.int64), ("key_share", np.float64), ("key_fall", np.float64)])
+_LOT = record(whole=("link", "row", "job", "machine"), real=("time", "cost", "share"))
+_SPLIT_JOB = record(whole=("key",), real=("key_share", "key_fall"))
 # In the basis, in place of a lot's number. The slack of row r is _FIRST_SLACK - r.
 _OVERRUN, _FIRST_SLACK = -1, -2
 

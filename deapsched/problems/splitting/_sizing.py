@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from deapsched._kernels.arrays import fill
+from deapsched._kernels.arrays import fill, record
 from deapsched._kernels.jit import flag, helper, inline, kernel
-from deapsched._kernels.scoring import MACHINE_TIME, SETUPS, Goal, Timetable
+from deapsched._kernels.scoring import SETUPS, Goal, Timetable
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.splitting._simplex import Program, new_program, optimise
 from deapsched.problems.splitting._tables import BRIDGE_SHARE, Tables, most_lots
@@ -22,16 +22,12 @@ _WORTHWHILE_SHARE = 1e-3
 # What a unit past the horizon costs, against a unit of machine time.
 _OVERRUN_PRICE = 1e7
 
-_LINK = np.dtype(
-    [(name, np.int64) for name in ("job", "machine", "position", "next_of_job", "next_of_operator")]
-    + [("time", np.float64), ("share", np.float64)]
+_LINK = record(
+    whole=("job", "machine", "position", "next_of_job", "next_of_operator"), real=("time", "share")
 )
-_NODE = np.dtype(
-    [
-        (name, np.int64)
-        for name in ("first_link", "parent_link", "leader", "lots", "cycles", "number")
-    ]
-    + [(name, np.float64) for name in ("load", "price", "left")]
+_NODE = record(
+    whole=("first_link", "parent_link", "leader", "lots", "cycles", "number"),
+    real=("load", "price", "left"),
 )
 
 
@@ -53,9 +49,11 @@ class Forest(NamedTuple):
     weight: Floats
     program: Program
     operators: int
+    #: Whether sizes minimise the total machine time, rather than the makespan.
+    for_machine_time: bool
 
 
-def new_forest(tables: Tables) -> Forest:
+def new_forest(tables: Tables, for_machine_time: bool) -> Forest:
     (jobs, machines), operators = tables.processing.shape, int(tables.operator.max()) + 1
     size, lots = operators + jobs, most_lots(tables)
     return Forest(
@@ -66,6 +64,7 @@ def new_forest(tables: Tables) -> Forest:
         np.zeros(machines),
         new_program(lots, jobs, operators),
         operators,
+        for_machine_time,
     )
 
 
@@ -198,7 +197,7 @@ def _finish_times(tables: Tables, load: Floats, machine_end: Floats) -> None:
 def _by_simplex(tables: Tables, goal: Goal, forest: Forest, leader: int, links: int) -> int:
     """Size the lots of one group of linked operators. Returns how many there are."""
     nodes, program, rows, lots, jobs = forest.nodes, forest.program, 0, 0, 0
-    by_machine = goal.code == MACHINE_TIME
+    by_machine = forest.for_machine_time
     for number in range(forest.operators):
         if _leader(nodes, number) == leader:
             program.room[rows] = (goal.horizon if by_machine else 0.0) - nodes[number].load
@@ -306,7 +305,7 @@ def size_lots(
             node = forest.nodes[root]
             if node.leader != root or node.first_link < 0:
                 continue
-            if not node.cycles and goal.code != MACHINE_TIME:
+            if not node.cycles and not forest.for_machine_time:
                 size, end = _grow(tables, forest, root)
                 link = forest.links[_share_out(tables, forest, size, end)]
                 if link.share >= _WORTHWHILE_SHARE:

@@ -9,10 +9,11 @@ import math
 from deapsched._kernels.arrays import exchange_blocks, run_around
 from deapsched._kernels.chance import Stream, below, uniform
 from deapsched._kernels.jit import helper, inline
-from deapsched.problems.parallel._estimates import Estimates
-from deapsched.problems.parallel._queues import (
+from deapsched.problems.parallel._loads import tuning
+from deapsched.problems.parallel._loads.estimates import Estimates
+from deapsched.problems.parallel._loads.queues import (
+    LoadPenalty,
     Queues,
-    Tariff,
     arc,
     before,
     change,
@@ -38,7 +39,7 @@ def draw_machine(costs: Estimates, job: int, rng: Stream) -> int:
 
 @inline
 def _place(
-    costs: Estimates, queues: Queues, tariff: Tariff, job: int, allowed: float, banned: int
+    costs: Estimates, queues: Queues, penalty: LoadPenalty, job: int, allowed: float, banned: int
 ) -> bool:
     """Put a job where it costs least, if that is at most `allowed`."""
     best_machine, best_position = -1, 0
@@ -46,14 +47,14 @@ def _place(
         work, load = costs.work[job, machine], queues.load[machine]
         if work == math.inf or work > allowed + 3 * costs.unit:
             break
-        old = price(tariff, load)
+        old = price(penalty, load)
         # Taking a job out may leave a long setup behind, so on those machines anything can pay.
         if machine == banned or (
-            price(tariff, load + work) - old > allowed and not is_touched(queues, machine)
+            price(penalty, load + work) - old > allowed and not is_touched(queues, machine)
         ):
             continue
         position, added = cheapest_position(costs, queues, machine, job)
-        cost = price(tariff, load + added) - old
+        cost = price(penalty, load + added) - old
         if cost <= allowed:
             best_machine, best_position, allowed = machine, position, cost
     if best_machine >= 0:
@@ -65,7 +66,7 @@ def _place(
 def _chain(
     costs: Estimates,
     queues: Queues,
-    tariff: Tariff,
+    penalty: LoadPenalty,
     job: int,
     depth: int,
     allowed: float,
@@ -75,7 +76,7 @@ def _chain(
     origin = queues.home[job]
     if depth == 0:
         take(costs, queues, origin, position_of(queues, job))
-        return _place(costs, queues, tariff, job, allowed - change(queues, tariff), origin)
+        return _place(costs, queues, penalty, job, allowed - change(queues, penalty), origin)
     machine = draw_machine(costs, job, rng)
     if machine == origin:
         machine = draw_machine(costs, job, rng)
@@ -91,12 +92,12 @@ def _chain(
         machine = draw_machine(costs, job, rng)
         if machine == origin:
             break
-    return _place(costs, queues, tariff, job, allowed - change(queues, tariff), -1)
+    return _place(costs, queues, penalty, job, allowed - change(queues, penalty), -1)
 
 
 @inline
 def _resequence(
-    costs: Estimates, queues: Queues, tariff: Tariff, job: int, allowed: float, rng: Stream
+    costs: Estimates, queues: Queues, penalty: LoadPenalty, job: int, allowed: float, rng: Stream
 ) -> bool:
     """Exchange two adjacent blocks of a queue, with the best third cut for two random ones."""
     machine = queues.home[job]
@@ -124,7 +125,7 @@ def _resequence(
         if closing < lowest:
             best_stop, lowest = stop, closing
     load = queues.load[machine]
-    if price(tariff, load + opening + lowest) - price(tariff, load) > allowed:
+    if price(penalty, load + opening + lowest) - price(penalty, load) > allowed:
         return False
     touch(queues, machine)
     exchange_blocks(queue, start, middle, best_stop)
@@ -134,7 +135,7 @@ def _resequence(
 
 @inline
 def _rebuild(
-    costs: Estimates, queues: Queues, tariff: Tariff, job: int, allowed: float, rng: Stream
+    costs: Estimates, queues: Queues, penalty: LoadPenalty, job: int, allowed: float, rng: Stream
 ) -> bool:
     """Take short runs of jobs off a few related machines and put them back greedily."""
     count = 0
@@ -154,7 +155,7 @@ def _rebuild(
         queues.pool[pick] = queues.pool[left - 1]
         owed -= costs.work[job, costs.ranked[job, 0]]
         hope = (left - 1) * costs.unit - owed
-        if not _place(costs, queues, tariff, job, allowed - change(queues, tariff) + hope, -1):
+        if not _place(costs, queues, penalty, job, allowed - change(queues, penalty) + hope, -1):
             return False
     return True
 
@@ -174,7 +175,7 @@ def _take_run(
 
 @helper
 def _trade_runs(
-    costs: Estimates, queues: Queues, tariff: Tariff, job: int, allowed: float, rng: Stream
+    costs: Estimates, queues: Queues, penalty: LoadPenalty, job: int, allowed: float, rng: Stream
 ) -> bool:
     """Move a family's run to another machine, perhaps in exchange; single jobs would not pay."""
     origin, machine = queues.home[job], draw_machine(costs, job, rng)
@@ -186,41 +187,22 @@ def _trade_runs(
         if costs.work[job, target] == math.inf:
             return False
         put(costs, queues, target, cheapest_position(costs, queues, target, job)[0], job)
-    return change(queues, tariff) <= allowed
+    return change(queues, penalty) <= allowed
 
 
 @inline
 def steered_move(
-    costs: Estimates, queues: Queues, tariff: Tariff, allowed: float, rng: Stream
+    costs: Estimates, queues: Queues, penalty: LoadPenalty, allowed: float, rng: Stream
 ) -> bool:
     job = below(rng, len(queues.home))
-    if queues.load[queues.home[job]] <= tariff.limit:
+    if queues.load[queues.home[job]] <= penalty.limit:
         job = below(rng, len(queues.home))
     kind = uniform(rng)
-    if costs.has_families and kind < 0.08:
-        return _trade_runs(costs, queues, tariff, job, allowed, rng)
-    if kind < 0.4:
-        return _resequence(costs, queues, tariff, job, allowed, rng)
-    if kind < 0.45:
-        return _rebuild(costs, queues, tariff, job, allowed, rng)
+    if costs.has_families and kind < tuning.RUN_TRADES:
+        return _trade_runs(costs, queues, penalty, job, allowed, rng)
+    if kind < tuning.BLOCK_EXCHANGES:
+        return _resequence(costs, queues, penalty, job, allowed, rng)
+    if kind < tuning.REBUILDS:
+        return _rebuild(costs, queues, penalty, job, allowed, rng)
     depth = 0 if below(rng, 2) else 1 + below(rng, 3)
-    return _chain(costs, queues, tariff, job, depth, allowed, rng)
-
-
-@inline
-def blind_move(costs: Estimates, queues: Queues, job: int, rng: Stream) -> None:
-    """Move or swap a job without regard to setups, often to about the same point in time."""
-    origin, position = queues.home[job], position_of(queues, job)
-    machine = draw_machine(costs, job, rng)
-    share = (position + 0.5) / queues.size[origin]
-    take(costs, queues, origin, position)
-    size = queues.size[machine]
-    target = below(rng, size + 1)
-    if below(rng, 2):
-        target = min(size, max(0, int(share * (size + 1)) + below(rng, 3) - 1))
-    put(costs, queues, machine, target, job)
-    if target < size and below(rng, 2):
-        other = queues.jobs[machine, target + 1]
-        if costs.work[other, origin] < math.inf:
-            take(costs, queues, machine, target + 1)
-            put(costs, queues, origin, min(position, queues.size[origin]), other)
+    return _chain(costs, queues, penalty, job, depth, allowed, rng)

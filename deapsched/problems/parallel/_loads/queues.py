@@ -7,42 +7,54 @@ import numpy as np
 
 from deapsched._kernels.jit import inline, unsigned
 from deapsched._model.values import Floats, Ints
-from deapsched.problems.parallel._estimates import Estimates
+from deapsched.problems.parallel._loads.estimates import Estimates
 
 
 class Queues(NamedTuple):
-    #: `[machine, position]`; the second half of the rows saves the machines that a move touches.
+    #: `[machine, position]`
     jobs: Ints
     size: Ints
     load: Floats
+    #: `[job]`: its machine.
     home: Ints
-    #: The touched machines, followed at the very end by their number.
+    #: The same three before the present move. A size of -1 marks a machine that it has not touched.
+    saved_jobs: Ints
+    saved_size: Ints
+    saved_load: Floats
+    #: The touched machines, and a single number that counts them.
     touched: Ints
+    touched_count: Ints
     #: Jobs that have been taken out.
     pool: Ints
 
 
-class Tariff(NamedTuple):
-    """A machine costs its load, plus `surcharge` for each unit beyond `limit`."""
+class LoadPenalty(NamedTuple):
+    """A machine costs its load, plus `rate` for each unit beyond `limit`."""
 
     limit: float
-    surcharge: float
+    rate: float
 
 
-def new_queues(jobs: int, machines: int) -> Queues:
+def new_queues(jobs: Ints, size: Ints) -> Queues:
+    """Queues that change `jobs` and `size` in place."""
+    machines, count = len(size), int(size.sum())
     return Queues(
-        np.zeros((2 * machines, jobs + 1), np.int64),
-        np.full(2 * machines, -1, np.int64),
-        np.zeros(2 * machines),
-        np.zeros(jobs, np.int64),
-        np.zeros(machines + 1, np.int64),
-        np.zeros(jobs, np.int64),
+        jobs,
+        size,
+        np.zeros(machines),
+        np.zeros(count, np.int64),
+        np.zeros_like(jobs),
+        np.full(machines, -1, np.int64),
+        np.zeros(machines),
+        np.zeros(machines, np.int64),
+        np.zeros(1, np.int64),
+        np.zeros(count, np.int64),
     )
 
 
 @inline
-def price(tariff: Tariff, load: float) -> float:
-    return load + tariff.surcharge * max(0.0, load - tariff.limit)
+def price(penalty: LoadPenalty, load: float) -> float:
+    return load + penalty.rate * max(0.0, load - penalty.limit)
 
 
 @inline
@@ -65,44 +77,48 @@ def position_of(queues: Queues, job: int) -> int:
 
 @inline
 def is_touched(queues: Queues, machine: int) -> bool:
-    return queues.size[len(queues.size) // 2 + machine] >= 0
+    return queues.saved_size[machine] >= 0
 
 
 @inline
 def touch(queues: Queues, machine: int) -> None:
     """Save a machine before its first change in this move."""
-    spare = len(queues.size) // 2 + machine
-    if queues.size[spare] < 0:
-        queues.size[spare], queues.load[spare] = queues.size[machine], queues.load[machine]
+    if queues.saved_size[machine] < 0:
+        queues.saved_size[machine], queues.saved_load[machine] = (
+            queues.size[machine],
+            queues.load[machine],
+        )
         for position in range(queues.size[machine]):
-            queues.jobs[spare, position] = queues.jobs[machine, position]
-        queues.touched[queues.touched[-1]] = machine
-        queues.touched[-1] += 1
+            queues.saved_jobs[machine, position] = queues.jobs[machine, position]
+        queues.touched[queues.touched_count[0]] = machine
+        queues.touched_count[0] += 1
 
 
 @inline
 def settle(queues: Queues, keep: bool) -> None:
     """End a move by keeping it or taking it back."""
-    for i in range(queues.touched[-1]):
+    for i in range(queues.touched_count[0]):
         machine = queues.touched[i]
-        spare = len(queues.size) // 2 + machine
         if not keep:
-            queues.size[machine], queues.load[machine] = queues.size[spare], queues.load[spare]
+            queues.size[machine], queues.load[machine] = (
+                queues.saved_size[machine],
+                queues.saved_load[machine],
+            )
             for position in range(queues.size[machine]):
-                job = queues.jobs[machine, position] = queues.jobs[spare, position]
+                job = queues.jobs[machine, position] = queues.saved_jobs[machine, position]
                 queues.home[job] = machine
-        queues.size[spare] = -1
-    queues.touched[-1] = 0
+        queues.saved_size[machine] = -1
+    queues.touched_count[0] = 0
 
 
 @inline
-def change(queues: Queues, tariff: Tariff) -> float:
+def change(queues: Queues, penalty: LoadPenalty) -> float:
     """What the move so far has added to the price."""
     total = 0.0
-    for i in range(queues.touched[-1]):
+    for i in range(queues.touched_count[0]):
         machine = queues.touched[i]
-        old = queues.load[len(queues.size) // 2 + machine]
-        total += price(tariff, queues.load[machine]) - price(tariff, old)
+        old = queues.saved_load[machine]
+        total += price(penalty, queues.load[machine]) - price(penalty, old)
     return total
 
 

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from deapsched._model.values import Floats, Ints
+from deapsched.problems._alternatives import machine_lottery, typical_difference
+from deapsched.problems.parallel._loads import tuning
 from deapsched.problems.parallel._tables import Tables, staffed
-
-_TICKETS = 32
 
 
 class Estimates(NamedTuple):
@@ -31,7 +31,7 @@ class Estimates(NamedTuple):
 
 def estimates_of(tables: Tables, *, setups_only: bool, congestion: float) -> Estimates:
     """`congestion` makes setups dearer, for the waiting that they cause other machines."""
-    jobs, machines = tables.processing.shape
+    jobs = len(tables.processing)
     work = tables.processing.copy()
     if setups_only:
         work[np.isfinite(work)] = 0
@@ -40,7 +40,7 @@ def estimates_of(tables: Tables, *, setups_only: bool, congestion: float) -> Est
         qualified = np.isfinite(tables.factor)
         crew = qualified.sum(axis=1)
         typical = np.where(qualified, tables.factor, 0).sum(axis=1) / np.maximum(crew, 1)
-        share = 0.0 if setups_only else 0.7
+        share = 0.0 if setups_only else tuning.TYPICAL_WORKER
         quickest = np.where(crew > 0, tables.factor.min(axis=1), 0)
         arcs = arcs * (share * typical + (1 - share) * quickest)[:, None, None]
         arcs *= congestion
@@ -48,10 +48,7 @@ def estimates_of(tables: Tables, *, setups_only: bool, congestion: float) -> Est
         if tables.extra.size:
             work += np.minimum(staffed(tables, np.zeros(work.shape)), 2 * tables.latest_end)
     regret = work - work.min(axis=1, keepdims=True)
-    unit = _unit(regret, arcs, jobs / machines, tables.latest_end) or tables.latest_end / jobs / 10
-    chances = np.cumsum(np.exp(-regret / unit), axis=1)
-    tickets = (np.arange(_TICKETS) + 0.5) / _TICKETS
-    lottery = np.array([np.searchsorted(row, tickets * row[-1]) for row in chances], np.int64)
+    unit = typical_difference(regret, arcs, tables.latest_end) or tables.latest_end / jobs / 10
     leaving = arcs.astype(np.float32)
     return Estimates(
         work,
@@ -60,19 +57,7 @@ def estimates_of(tables: Tables, *, setups_only: bool, congestion: float) -> Est
         tables.row.astype(np.uint32),
         tables.column.astype(np.uint32),
         work.argsort(axis=1, kind="stable").astype(np.int64),
-        lottery,
+        machine_lottery(regret, unit),
         float(unit),
         has_families=1 < len(set(tables.column.tolist())) < jobs,
     )
-
-
-def _unit(regret: Floats, arcs: Floats, queue_length: float, latest_end: float) -> float:
-    runners_up = np.sort(regret, axis=1)[:, 1:2]
-    runners_up = runners_up[runners_up < latest_end]
-    by_machine = runners_up.mean() if runners_up.size else 0.0
-    sample = arcs[:, :-1].ravel()[:: max(1, arcs.size // 5000) | 1]
-    sample = sample[sample < latest_end]
-    if not sample.size:
-        return float(by_machine)
-    lowest, near = np.quantile(sample, [0.02, 0.02 + 1 / (queue_length + 2)])
-    return float(by_machine + max(near - lowest, 0.2 * sample.std()))

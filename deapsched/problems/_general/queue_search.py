@@ -1,0 +1,333 @@
+"""Simulated annealing over machine queues, for shops of one stage.
+
+A move passes up to three tests, each dearer than the last. The first shifts unchanged stretches of
+a queue as a whole, and prices that by their slopes. The second times the changed queues operation
+by operation. Where machines share nothing, that is exact; otherwise the builder decides.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from deapsched._kernels import chance, scoring
+from deapsched._kernels.arrays import copy, copy_queues
+from deapsched._kernels.chance import Cooling, Stream, below, exponential, uniform
+from deapsched._kernels.jit import flag, helper, inline, long_kernel, signed, unsigned
+from deapsched._kernels.scoring import SETUPS, Goal, Timetable
+from deapsched._model.values import Floats, Ints
+from deapsched.problems._general import builder, tuning
+from deapsched.problems._general import prices as pricing
+from deapsched.problems._general.builder import Schedule
+from deapsched.problems._general.control import Control, sample, stiffness
+from deapsched.problems._general.dispatching import Queues, dispatch_queues
+from deapsched.problems._general.model import NONE, Model
+from deapsched.problems._general.prices import Prices, Scale
+from deapsched.problems._general.queue_moves import Current, propose
+
+
+class Workspace(NamedTuple):
+    schedule: Schedule
+    #: The bookings of the accepted plan.
+    kept: Any
+    current: Current
+    turn: Floats
+    timetable: Timetable
+    #: `[operation, ticket]`: machines, with more tickets for the quick ones.
+    lottery: Ints
+    #: Whether machines share anything, so that a change on one can delay another.
+    is_coupled: bool
+    #: Whether workers and turns are searched, beside the queues.
+    searches_staffing: bool
+    has_releases: bool
+
+
+@inline
+def _queue_cost(current: Current, prices: Prices, machine: int) -> float:
+    length = current.length[unsigned(machine)]
+    if length == 0:
+        return pricing.machine_cost(prices, 0.0)
+    last = current.entries[unsigned(machine), unsigned(length - 1)]
+    return last.cost + pricing.machine_cost(prices, last.end)
+
+
+@inline
+def _estimate(model: Model, current: Current, prices: Prices, edits: int, by_slopes: bool) -> float:
+    """What the move adds to the cost. `by_slopes` gives at most that, as the costs are convex."""
+    change, is_dated = 0.0, pricing.has_job_costs(prices)
+    for number in range(edits):
+        machine, free, cost = current.edits[number].machine, 0.0, 0.0
+        row = model.setup.shape[1] - 1
+        for i in range(current.edits[number].pieces):
+            piece = current.pieces[number, i]
+            queue, stays = current.entries[unsigned(piece.machine)], piece.machine == machine
+            last = queue[unsigned(piece.stop - 1)]
+            if i == 0 and stays and piece.start == 0:
+                free, cost, row = last.end, last.cost, last.row
+                continue
+            for position in range(piece.start, piece.stop):
+                entry = queue[unsigned(position)]
+                setup, free, _ = builder.in_isolation(
+                    model, entry.operation, machine, row, free, entry.wait
+                )
+                cost, row = cost + prices.setup * setup, entry.row
+                if is_dated:
+                    cost += pricing.job_cost(
+                        prices, model.operations[unsigned(entry.operation)], free
+                    )
+                shift = free - entry.end
+                if stays and (shift == 0 or (by_slopes and last.idles == entry.idles)):
+                    cost += last.cost - entry.cost + shift * (last.slope - entry.slope)
+                    free, row = last.end + shift, last.row
+                    break
+        change += cost + pricing.machine_cost(prices, free) - _queue_cost(current, prices, machine)
+    return change
+
+
+@helper
+def _accept_queue(
+    model: Model, space: Workspace, queues: Queues, prices: Prices, machine: int, start: int
+) -> None:
+    """Bring a machine's entries up to date from a position on. Coupled times are the builder's."""
+    current, queue = space.current, space.current.entries[machine]
+    free = cost = slope = setups = 0.0
+    row, idles = model.setup.shape[1] - 1, 0
+    if start:
+        entry = queue[start - 1]
+        free, cost, slope, setups, row, idles = (
+            entry.end,
+            entry.cost,
+            entry.slope,
+            entry.setups,
+            entry.row,
+            entry.idles,
+        )
+    current.length[machine] = queues.length[machine]
+    for position in range(start, queues.length[machine]):
+        entry, operation = queue[position], queues.operations[machine, position]
+        own, place = model.operations[operation], current.places[operation]
+        place.machine, place.position, entry.wait = machine, position, 0.0
+        if space.is_coupled:
+            place.step = space.schedule.operations[operation].step
+            usual = model.setup[machine, row, own.column] * model.machines[machine].usual_factor
+            entry.wait = space.schedule.bookings[place.step].setup_end - free - usual
+        setup, free, has_idled = builder.in_isolation(
+            model, operation, machine, row, free, entry.wait
+        )
+        cost += prices.setup * setup + pricing.job_cost(prices, own, free)
+        slope, setups, idles, row = (
+            slope + pricing.job_slope(prices, own, free),
+            setups + setup,
+            idles + has_idled,
+            own.row,
+        )
+        entry.operation, entry.row, entry.column, entry.idles = operation, row, own.column, idles
+        entry.end, entry.cost, entry.slope, entry.setups = free, cost, slope, setups
+        space.timetable.completion[own.job] = free
+    space.timetable.machine_end[machine] = free
+
+
+@helper
+def _accept_all(model: Model, space: Workspace, queues: Queues, prices: Prices) -> None:
+    for machine in range(len(queues.length)):
+        _accept_queue(model, space, queues, prices, machine, signed(0))
+    if space.is_coupled:
+        builder.keep(space.schedule, space.kept)
+        builder.publish(model, space.schedule, space.timetable)
+
+
+@inline
+def _fitness(goal: Goal, space: Workspace) -> float:
+    current = space.current
+    if not space.is_coupled:
+        setups = 0.0
+        for machine in range(len(current.length)):
+            if current.length[machine]:
+                setups += current.entries[machine, current.length[machine] - 1].setups
+        space.timetable.totals[SETUPS] = setups
+    return scoring.fitness(goal, space.timetable)
+
+
+@inline
+def _unchanged(current: Current, number: int) -> int:
+    """How many operations at the head of an edit's queue stay as they are."""
+    edit, first = current.edits[number], current.pieces[number, 0]
+    return first.stop if edit.pieces and first.machine == edit.machine and first.start == 0 else 0
+
+
+@inline
+def _apply(current: Current, queues: Queues, edits: int) -> None:
+    for number in range(edits):
+        machine, length = current.edits[number].machine, _unchanged(current, number)
+        for i in range(1 if length else 0, current.edits[number].pieces):
+            piece = current.pieces[number, i]
+            for position in range(piece.start, piece.stop):
+                queues.operations[machine, length] = current.entries[
+                    piece.machine, position
+                ].operation
+                length += 1
+        queues.length[machine] = length
+
+
+@inline
+def _take_back(current: Current, queues: Queues, edits: int) -> None:
+    for number in range(edits):
+        machine = current.edits[number].machine
+        queues.length[machine] = current.length[machine]
+        for position in range(_unchanged(current, number), current.length[machine]):
+            queues.operations[machine, position] = current.entries[machine, position].operation
+
+
+@inline
+def _checkpoint(current: Current, machine: int, position: int) -> int:
+    """The last step up to which nothing depends on what stands at this position."""
+    return (
+        current.places[current.entries[machine, position - 1].operation].step + 1 if position else 0
+    )
+
+
+@inline
+def _restaff(model: Model, queues: Queues, operation: int, unit: float, rng: Stream) -> None:
+    """Change who sets the operation up, or how long it lets others go first."""
+    crew = model.factor.shape[1]
+    if crew > 1 and below(rng, 2):
+        is_free = queues.worker[operation] == NONE
+        queues.worker[operation] = below(rng, crew) if is_free or below(rng, 2) else NONE
+    elif abs(queues.delay[operation]) > 1e-6 * unit and below(rng, 2):
+        queues.delay[operation] = 0.0
+    else:
+        queues.delay[operation] = exponential(rng, unit) * (3 * uniform(rng) - 1)
+
+
+@inline
+def _quickest_worker(model: Model, machine: int) -> int:
+    """Left to itself the builder takes whoever ends first, which may well be a slower one."""
+    best = 0
+    for worker in range(1, model.factor.shape[1]):
+        best = worker if model.factor[machine, worker] < model.factor[machine, best] else best
+    return best
+
+
+@inline
+def _pick(model: Model, current: Current, prices: Prices, rng: Stream) -> int:
+    """A random operation, with a second chance for those that are late or end a long queue."""
+    operation = below(rng, len(current.places))
+    place = current.places[unsigned(operation)]
+    queue = current.entries[unsigned(place.machine)]
+    is_late = queue[unsigned(place.position)].end > model.operations[unsigned(operation)].due
+    if (
+        is_late
+        or queue[unsigned(current.length[unsigned(place.machine)] - 1)].end > prices.end_limit
+    ):
+        return operation
+    return below(rng, len(current.places))
+
+
+@helper
+def _save(queues: Queues, best: Queues) -> None:
+    copy_queues(queues.operations, queues.length, best.operations, best.length)
+    copy(queues.worker, best.worker)
+    copy(queues.delay, best.delay)
+
+
+@long_kernel
+def anneal_queues(
+    model: Model,
+    goal: Goal,
+    space: Workspace,
+    queues: Queues,
+    best: Queues,
+    control: Control,
+    cooling: Cooling,
+    scale: Scale,
+    record: float,
+    rng: Stream,
+) -> None:
+    """Try `cooling.moves` moves on `queues`, and leave the best that it passes in `best`."""
+    current, schedule, count = space.current, space.schedule, len(model.operations)
+    lowest, move, cost = math.inf, -1, 0.0
+    # Small shops have few moves worth building, and need their turns and workers right.
+    staffing_share = max(tuning.STAFFING_MOVES, 2 / (count + 4)) * space.searches_staffing
+    while move < cooling.moves:
+        prices = pricing.prices_of(goal, control.multipliers, scale, min(record, lowest))
+        if space.is_coupled:
+            builder.clear(model, schedule)
+            cost = dispatch_queues(model, schedule, queues, space.turn, prices, math.inf)
+        _accept_all(model, space, queues, prices)
+        if move < 0:
+            move, lowest = 0, _fitness(goal, space)
+            _save(queues, best)
+            continue
+        is_dated = pricing.has_job_costs(prices) or space.has_releases
+        temperature = max(stiffness(control), scale.least_stiffness) * chance.temperature(
+            cooling, move
+        )
+        noise = 1e-12 * (scale.unit + abs(_queue_cost(current, prices, 0)))
+        period_end = min(cooling.moves, move + tuning.PRICING_PERIOD * count + 100)
+        while move < period_end:
+            move += 1
+            operation, allowed = _pick(model, current, prices, rng), exponential(rng, temperature)
+            worker, delay, edits, change = queues.worker[operation], queues.delay[operation], 0, 0.0
+            if staffing_share > 0 and uniform(rng) < staffing_share:
+                _restaff(model, queues, operation, scale.unit, rng)
+                steps = _checkpoint(
+                    current, current.places[operation].machine, current.places[operation].position
+                )
+            else:
+                edits = propose(model, current, space.lottery, operation, is_dated, rng)
+                limit = allowed + (
+                    exponential(rng, tuning.LENIENCY * temperature) if space.is_coupled else 0.0
+                )
+                if edits == 0:
+                    continue
+                for by_slopes in (prices.tardy == 0, flag(False)):
+                    change = _estimate(model, current, prices, edits, by_slopes)
+                    if not (change <= limit and by_slopes and pricing.has_job_costs(prices)):
+                        break
+                sample(control, operation, change, noise)
+                is_trusted = not (
+                    space.is_coupled and below(rng, count * count) < tuning.UNSCREENED
+                )
+                if not change <= limit and (is_trusted or not change < math.inf):
+                    continue
+                _apply(current, queues, edits)
+                steps = count
+                for number in range(edits if space.is_coupled else 0):
+                    steps = min(
+                        steps,
+                        _checkpoint(
+                            current, current.edits[number].machine, _unchanged(current, number)
+                        ),
+                    )
+                queues.worker[operation], queues.delay[operation] = NONE, 0.0
+                if prices.setup > 0 and space.searches_staffing and below(rng, 2):
+                    queues.worker[operation] = _quickest_worker(
+                        model, current.edits[min(1, edits - 1)].machine
+                    )
+            if space.is_coupled:
+                builder.resume(model, schedule, space.kept, steps)
+                change = (
+                    dispatch_queues(model, schedule, queues, space.turn, prices, cost + allowed)
+                    - cost
+                )
+                if change == math.inf:
+                    _take_back(current, queues, edits)
+                    queues.worker[operation], queues.delay[operation] = worker, delay
+                    continue
+                cost += change
+                _accept_all(model, space, queues, prices)
+            else:
+                for number in range(edits):
+                    _accept_queue(
+                        model,
+                        space,
+                        queues,
+                        prices,
+                        current.edits[number].machine,
+                        _unchanged(current, number),
+                    )
+            worth = _fitness(goal, space)
+            if worth < lowest:
+                lowest = worth
+                _save(queues, best)
+                if worth < record and pricing.follows_the_record(goal):
+                    break
+        pricing.adjust_multipliers(goal, control.multipliers, space.timetable)

@@ -1,0 +1,173 @@
+"""Runs one epoch of the general search: sets up its work space, scale and temperatures."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from deapsched._kernels import scoring
+from deapsched._kernels.chance import Cooling, cooling_between, stream
+from deapsched._kernels.scoring import Goal
+from deapsched._model.shop import Shop
+from deapsched._model.values import Ints
+from deapsched.algorithms._walk import Epoch, Pace
+from deapsched.problems._alternatives import machine_lottery, typical_difference
+from deapsched.problems._bounds import grain
+from deapsched.problems._general import queue_search, sequence_search, tuning
+from deapsched.problems._general.builder import new_schedule
+from deapsched.problems._general.control import Control, new_control
+from deapsched.problems._general.dispatching import Queues, Sequence
+from deapsched.problems._general.model import NONE, Model
+from deapsched.problems._general.prices import Scale
+from deapsched.problems._general.queue_moves import new_current
+
+
+class Ongoing(list[Any]):
+    """The genes at which a walk stands, with what it has learnt about temperature and prices."""
+
+    def __init__(self, genes: list[Any], control: Control) -> None:
+        super().__init__(genes)
+        self.control = control
+
+
+def queues_of(machines: Ints, operations: Ints, machine_count: int) -> Queues:
+    """Each of `operations` in turn joins the queue of its entry in `machines`."""
+    length = np.bincount(machines, minlength=machine_count)
+    table = np.zeros((machine_count, len(operations) + 1), np.int64)
+    table[np.arange(table.shape[1]) < length[:, None]] = operations[machines.argsort(kind="stable")]
+    return Queues(table, length, np.full(len(operations), NONE), np.zeros(len(operations)))
+
+
+class GeneralSearch:
+    """The search that supports every feature and objective that the builder does."""
+
+    def __init__(self, shop: Shop, model: Model, goal: Goal) -> None:
+        self._shop, self._model, self._goal = shop, model, goal
+        self._jobs, self._machines = shop.processing.shape
+        self._is_one_stage = len(model.operations) == self._jobs and model.queues_empty_runs
+        operators = set(shop.operator or shop.machines)
+        self.is_coupled = bool(shop.workers) or len(operators) < self._machines
+
+    @cached_property
+    def _regret(self) -> Any:
+        """`[job, machine]`: the time beyond that on the job's quickest machine."""
+        return self._model.time - self._model.time.min(axis=1, keepdims=True)
+
+    @cached_property
+    def scale(self) -> Scale:
+        model = self._model
+        quickest = model.time[model.operations["job"], model.modes[model.operations["first_mode"]]]
+        unit = 0.0
+        if self._is_one_stage:
+            unit = typical_difference(self._regret, model.setup, model.impossible)
+        unit = unit or 0.2 * float(quickest.mean()) or model.impossible / self._jobs / 20
+        # Short queues leave little to average out, so there the longest one must weigh more.
+        background = min(0.25, max(0.033, self._jobs / 600)) if self._is_one_stage else 0.1
+        least = (
+            tuning.TARDY_STIFFNESS * float(self._goal.weight.mean()) * self._goal.terms[0].counts
+        )
+        return Scale(unit, max(grain(self._shop), 0.05 * unit), background, float(least))
+
+    @cached_property
+    def _lottery(self) -> Ints:
+        return machine_lottery(self._regret, self.scale.unit)
+
+    def pace(self) -> Pace:
+        jobs, operations = self._jobs, len(self._model.operations)
+        if not self._is_one_stage:
+            return Pace(
+                walk=30 * jobs * operations + 5000, epoch=2_000_000 // (operations + 10) + 1
+            )
+        epoch = max(2000, (5_000_000 if self.is_coupled else 20_000_000) // (jobs + 50))
+        return Pace(20 * jobs**3 + 20_000, epoch, self._estimates_until or math.inf)
+
+    def on_queues(
+        self, queues: Queues, individual: Any, epoch: Epoch, *, searches_staffing: bool = False
+    ) -> tuple[Queues, Control]:
+        """Change `queues` in place; return the best that it passed, and the walk's control."""
+        schedule, is_estimated = new_schedule(self._model), epoch.start < self._estimates_until
+        is_coupled = self.is_coupled and not is_estimated
+        space = queue_search.Workspace(
+            schedule,
+            schedule.bookings.copy(),
+            new_current(self._jobs, self._machines),
+            np.zeros(self._machines),
+            scoring.new_timetable(self._shop, 0),
+            self._lottery,
+            is_coupled,
+            searches_staffing and is_coupled,
+            "release" in self._shop._features,
+        )
+        best, control = Queues._make(part.copy() for part in queues), self._control(individual)
+        if is_estimated:
+            queues.worker[:], queues.delay[:] = NONE, 0
+        queue_search.anneal_queues(
+            self._congested if is_estimated else self._model,
+            self._goal,
+            space,
+            queues,
+            best,
+            control,
+            self._cooling(epoch, tuning.HOT, tuning.COLD),
+            self.scale,
+            math.inf if is_estimated else epoch.record,
+            stream(epoch.seed),
+        )
+        return best, control
+
+    @property
+    def _estimates_until(self) -> float:
+        return (
+            tuning.ESTIMATES_UNTIL if self._shop.workers and self._jobs > tuning.LARGE_SHOP else 0.0
+        )
+
+    @cached_property
+    def _congested(self) -> Model:
+        """The model in which setups are longer by the waiting for workers that they cause."""
+        crowding = self._machines / len(self._shop.workers) / tuning.EASY_MACHINES_PER_WORKER
+        machines = self._model.machines.copy()
+        machines["usual_factor"] *= max(1.0, crowding) ** tuning.CONGESTION_POWER
+        return self._model._replace(machines=machines)
+
+    def on_sequence(
+        self, sequence: Sequence, individual: Any, epoch: Epoch, *, keeps_blocks: bool = False
+    ) -> tuple[Sequence, Control]:
+        """Change `sequence` in place; return the best that it passed, and the walk's control."""
+        schedule = new_schedule(self._model)
+        accepted, best = (Sequence._make(part.copy() for part in sequence) for _ in range(2))
+        space = sequence_search.Workspace(
+            schedule,
+            schedule.bookings.copy(),
+            accepted,
+            scoring.new_timetable(self._shop, 0),
+            np.arange(self._jobs, dtype=np.int64),
+            self._shop.family_index.copy(),
+            keeps_blocks,
+        )
+        control = self._control(individual)
+        cooling = self._cooling(epoch, tuning.SEQUENCE_HOT, tuning.SEQUENCE_COLD)
+        sequence_search.anneal_sequence(
+            self._model,
+            self._goal,
+            space,
+            sequence,
+            best,
+            control,
+            cooling,
+            self.scale,
+            epoch.record,
+            stream(epoch.seed),
+        )
+        return best, control
+
+    def _cooling(self, epoch: Epoch, hot: float, cold: float) -> Cooling:
+        factor = tuning.MAXIMUM_HEAT if self._goal.terms[0].is_max else 1.0
+        return cooling_between(
+            epoch.evaluations, factor * hot, factor * cold, epoch.start, epoch.stop
+        )
+
+    def _control(self, individual: Any) -> Control:
+        if isinstance(individual, Ongoing):
+            return Control._make(part.copy() for part in individual.control)
+        return new_control(self._jobs, len(self._goal.terms))

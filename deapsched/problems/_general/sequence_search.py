@@ -1,0 +1,220 @@
+"""Simulated annealing over one sequence of operations, for shops whose jobs follow routes."""
+
+import math
+from typing import Any, NamedTuple
+
+from deapsched._kernels import chance, scoring
+from deapsched._kernels.arrays import copy, move_block, run_around, shift
+from deapsched._kernels.chance import Cooling, Stream, below, exponential, uniform
+from deapsched._kernels.jit import helper, inline, long_kernel
+from deapsched._kernels.scoring import Goal, Timetable
+from deapsched._model.values import Ints
+from deapsched.problems._general import builder, tuning
+from deapsched.problems._general import prices as pricing
+from deapsched.problems._general.builder import Schedule
+from deapsched.problems._general.control import Control, sample, stiffness
+from deapsched.problems._general.dispatching import Sequence, dispatch_sequence, patient_steps
+from deapsched.problems._general.model import NONE, Model
+from deapsched.problems._general.prices import Scale
+
+
+class Workspace(NamedTuple):
+    schedule: Schedule
+    #: The bookings and the genes of the accepted plan.
+    kept: Any
+    accepted: Sequence
+    timetable: Timetable
+    #: `[job]`: its own number, and its family's.
+    job: Ints
+    family: Ints
+    #: Whether all machines keep one order of the jobs, with each family in one block.
+    keeps_blocks: bool
+
+
+@inline
+def _other_position(count: int, position: int, stride: int, rng: Stream) -> int:
+    if below(rng, 3) == 0:
+        return below(rng, count)
+    distance = 1 + int(exponential(rng, tuning.SHORT_DISTANCE * stride))
+    return (position + distance if below(rng, 2) else position - distance) % count
+
+
+@inline
+def _move_run(jobs: Ints, kind: Ints, position: int, other: int, rng: Stream) -> None:
+    """Move the run of one kind at `position` past that at `other`, or swap the two."""
+    block, target = (
+        run_around(kind, jobs, len(jobs), position),
+        run_around(kind, jobs, len(jobs), other),
+    )
+    if block[0] != target[0]:
+        move_block(jobs, block, target, below(rng, 3) == 0)
+
+
+@inline
+def _change_line(model: Model, space: Workspace, sequence: Sequence, rng: Stream) -> bool:
+    """Move a job within its block, or a block, or exchange workers. True if the crew changed."""
+    jobs, crew, machines = sequence.jobs, sequence.crew, len(model.machines)
+    if len(crew) > 1 and below(rng, 10) == 0:
+        # Two exchanges reach crews that qualifications cut off from single ones.
+        for _ in range(1 + below(rng, 2)):
+            swap_workers(model.factor, crew, below(rng, machines), below(rng, len(crew)))
+        return True
+    position = below(rng, len(jobs))
+    start, stop = run_around(space.family, jobs, len(jobs), position)
+    if stop - start > machines and below(rng, 3):
+        _move_run(jobs, space.job, position, start + below(rng, stop - start), rng)
+    else:
+        _move_run(
+            jobs,
+            space.family,
+            position,
+            _other_position(len(jobs), position, stop - start, rng),
+            rng,
+        )
+    return False
+
+
+@inline
+def swap_workers(factor: Any, crew: Ints, first: int, second: int) -> bool:
+    """Exchange the worker of machine `first` with another, if both stay qualified."""
+    if factor[first, crew[second]] == math.inf:
+        return False
+    if second < len(factor) and factor[second, crew[first]] == math.inf:
+        return False
+    crew[first], crew[second] = crew[second], crew[first]
+    return True
+
+
+@inline
+def _change_routes(model: Model, space: Workspace, sequence: Sequence, rng: Stream) -> int:
+    """Change the order, a machine or a batch. Returns the step whose choices changed, if any."""
+    jobs, count, kind = sequence.jobs, len(sequence.jobs), uniform(rng)
+    position = below(rng, count)
+    other = _other_position(count, position, model.first_operation[1], rng)
+    first, second, operation = jobs[position], jobs[other], space.kept[position].operation
+    if kind < 0.15:
+        for step in range(count):
+            jobs[step] = (
+                second if jobs[step] == first else first if jobs[step] == second else jobs[step]
+            )
+    elif kind < 0.35:  # The whole job goes there, however its operations were scattered.
+        for step in range(other - 1, -1, -1):
+            if jobs[step] == first:
+                other -= 1
+                shift(jobs, step, other)
+        while other < count and jobs[other] == first:
+            other += 1
+        for step in range(other, count):
+            if jobs[step] == first:
+                shift(jobs, step, other)
+                other += 1
+    elif kind < 0.5:
+        _move_run(jobs, space.family if below(rng, 2) else space.job, position, other, rng)
+    elif kind < 0.7:
+        shift(jobs, position, other)
+    elif kind < 0.9 or not model.has_delays:
+        own = model.operations[operation]
+        modes = own.end_of_modes - own.first_mode
+        machine = model.modes[own.first_mode + min(below(rng, modes), below(rng, modes))]
+        is_freed = sequence.machine[operation] != NONE and below(rng, 2) == 0
+        sequence.machine[operation] = NONE if is_freed else machine
+        return position
+    else:
+        sequence.batching[operation] = (sequence.batching[operation] + 1 + (below(rng, 4) == 0)) % 3
+        return position
+    return count
+
+
+@inline
+def _checkpoint(model: Model, space: Workspace, sequence: Sequence, steps: int) -> int:
+    """The last step before which nothing depends on the changes, not even by a delay."""
+    for step in range(steps):
+        if sequence.jobs[step] != space.accepted.jobs[step]:
+            steps = step
+            break
+    for step in range(len(sequence.jobs) - 1 if model.has_delays else -1, -1, -1):
+        if step < steps:
+            break
+        steps = min(steps, space.kept[step].rewound_to)
+    return steps
+
+
+@helper
+def _assign(source: Sequence, target: Sequence) -> None:
+    copy(source.jobs, target.jobs)
+    copy(source.machine, target.machine)
+    copy(source.batching, target.batching)
+    copy(source.crew, target.crew)
+
+
+@long_kernel
+def anneal_sequence(
+    model: Model,
+    goal: Goal,
+    space: Workspace,
+    sequence: Sequence,
+    best: Sequence,
+    control: Control,
+    cooling: Cooling,
+    scale: Scale,
+    record: float,
+    rng: Stream,
+) -> None:
+    """Try `cooling.moves` moves on `sequence`, and leave the best that it passes in `best`.
+
+    The sequence must have a timing to begin with.
+    """
+    schedule, count = space.schedule, len(model.operations)
+    lowest, move = math.inf, -1
+    _assign(sequence, space.accepted)
+    while move < cooling.moves:
+        prices = pricing.prices_of(goal, control.multipliers, scale, min(record, lowest))
+        builder.clear(model, schedule)
+        cost = dispatch_sequence(model, schedule, sequence, prices, math.inf, patient_steps(model))
+        if cost == math.inf:
+            break
+        builder.keep(schedule, space.kept)
+        builder.publish(model, schedule, space.timetable)
+        if move < 0:
+            move, lowest = 0, scoring.fitness(goal, space.timetable)
+            _assign(sequence, best)
+            continue
+        temperature = max(stiffness(control), scale.least_stiffness) * chance.temperature(
+            cooling, move
+        )
+        is_measuring = (
+            control.status[0].stiffness == 0 or below(rng, tuning.MEASURING_INTERVAL) == 0
+        )
+        period_end = min(cooling.moves, move + tuning.PRICING_PERIOD * len(space.job) + 100)
+        while move < period_end:
+            move, steps = move + 1, count
+            if space.keeps_blocks:
+                steps = 0 if _change_line(model, space, sequence, rng) else count
+            for _ in range(0 if space.keeps_blocks else 1 + (below(rng, 5) == 0)):
+                steps = min(steps, _change_routes(model, space, sequence, rng))
+            steps = _checkpoint(model, space, sequence, steps)
+            if steps == count:
+                continue
+            builder.resume(model, schedule, space.kept, steps)
+            for step in range(steps, count if model.has_delays else 0):
+                placed = schedule.operations[space.kept[step].operation]
+                placed.least_end, placed.rewound_to = 0.0, count
+            limit, job = cost + exponential(rng, temperature), sequence.jobs[steps]
+            cutoff = math.inf if is_measuring else limit
+            trial = dispatch_sequence(model, schedule, sequence, prices, cutoff, 8 * count + 20)
+            if is_measuring:
+                sample(control, job, trial - cost, 1e-12 * abs(cost))
+            if trial > limit:
+                _assign(space.accepted, sequence)
+                continue
+            cost = trial
+            _assign(sequence, space.accepted)
+            builder.keep(schedule, space.kept)
+            builder.publish(model, schedule, space.timetable)
+            worth = scoring.fitness(goal, space.timetable)
+            if worth < lowest:
+                lowest = worth
+                _assign(sequence, best)
+                if worth < record and pricing.follows_the_record(goal):
+                    break
+        pricing.adjust_multipliers(goal, control.multipliers, space.timetable)

@@ -1,0 +1,40 @@
+"""The general search's constants.
+
+They were tuned at 2 to 10 s on generated crew shops of 20 to 200 jobs, with and without due dates,
+and on Cicirello's and the parallel-tardiness files.
+"""
+
+#: Temperatures at the start and the end of a walk, in stiffnesses: on queues, and on a sequence.
+HOT, COLD = 0.5, 0.01
+SEQUENCE_HOT, SEQUENCE_COLD = 0.5, 0.03
+#: A factor on both where the objective is a maximum: most moves then only touch its background.
+MAXIMUM_HEAT = 0.35
+#: For tardy jobs, the least stiffness in mean weights; their cheapest moves change no count.
+TARDY_STIFFNESS = 0.6
+#: The moves of each job from which a stiffness is measured, and the weight of a new measurement.
+SAMPLES_PER_JOB, STIFFNESS_SMOOTHING = 20, 0.05
+#: No job counts for more than this many stiffnesses.
+STIFFNESS_CEILING = 20.0
+#: On a sequence, one period in this many times every move to its end, in order to measure.
+MEASURING_INTERVAL = 8
+#: A large coupled shop is searched on estimates alone up to this point of the cooling curve.
+ESTIMATES_UNTIL, LARGE_SHOP = 0.6, 30
+#: Its setups then cost more by (machines per worker / this) ** that, for the waiting they cause.
+EASY_MACHINES_PER_WORKER, CONGESTION_POWER = 1.4, 0.6
+#: In temperatures: by how much an estimate may fail and the move still be built.
+LENIENCY = 1.0
+#: Estimates can mislead, so this many moves in (operations squared) are built whatever they say.
+UNSCREENED = 6
+#: Per operation: the moves between two adjustments of the prices of caps.
+PRICING_PERIOD = 10
+#: What a cap's price is multiplied by after a period that ends above it, and one that does not.
+PRICE_RISE, PRICE_FALL = 1.15, 0.9
+
+#: Shares of moves: a worker or a turn; a block of several jobs; within one machine.
+STAFFING_MOVES, BLOCK_MOVES, WITHIN_MACHINE_MOVES = 0.03, 0.3, 0.3
+#: The mean length of a block, and the mean distance of a short move, in positions.
+BLOCK_LENGTH, SHORT_DISTANCE = 3.0, 5.0
+#: The positions on either side that are tried for the cheapest setups: with dates, and without.
+DATED_WINDOW, WINDOW = 3, 16
+#: What the mean end of the jobs counts beside tardiness, so that early jobs make room.
+TARDINESS_SLOPE = 0.1

@@ -1,0 +1,135 @@
+"""The default algorithm: feasibility first, then each ranked objective in turn."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from deapsched._kernels.scoring import Cap
+from deapsched._model.measures import value_error, value_of
+from deapsched._model.objectives import OBJECTIVES
+from deapsched._model.plan import Plan, Task
+from deapsched._model.shop import Shop, table_or
+from deapsched.algorithms import eaMemetic
+from deapsched.algorithms._run import Run, Toolbox, part_of, reserving
+from deapsched.problems._family import Algorithm, Search
+from deapsched.problems._parameters import Size
+
+# Shares of the budget: at most, to find a plan within a tight horizon; for all named lower ranks;
+# and for each objective that breaks ties unasked.
+_FEASIBILITY_SHARE, _LOWER_RANKS_SHARE, _TIE_BREAKER_SHARE = 0.5, 0.35, 0.03
+# Once the bound is met, breaking ties unasked takes this long, or as many epochs, and full walks.
+_TIE_BREAKING_SECONDS, _TIE_BREAKING_EPOCHS, _TIE_BREAKING_WALKS = 1.2, 20, 6
+
+
+def memetic_algorithm(
+    tidy: Callable[[Shop, Sequence[Task]], tuple[Task, ...]] | None = None,
+) -> Algorithm:
+    """`tidy` gives a family's plans their last touch, and worsens no objective."""
+
+    def memetic(search: Search, *, population_size: Size = 8, specialists: bool = True) -> None:
+        _search_ranks(search, population_size, specialists)
+        if tidy is not None and (tasks := search.best_tasks()) and search.is_valid(tasks):
+            neat = tidy(search.shop, tasks)
+            if neat != tasks and search.is_valid(neat):
+                search._tasks = ()
+                search.offer(neat)
+
+    summary = "Genetic algorithm around a compiled local search (the default)"
+    return Algorithm(summary, memetic, takes_ranks=True)
+
+
+def _search_ranks(search: Search, population_size: int, specialists: bool) -> None:
+    run, ranks, named = search.run, search._all_ranks, 1 + len(search.lower_ranks)
+    make_toolbox = partial(search.toolbox, _uses_specialists=specialists)
+    toolbox = make_toolbox()
+    shares = [_LOWER_RANKS_SHARE / max(1, named - 1)] * (named - 1)
+    shares += [_TIE_BREAKER_SHARE] * (len(ranks) - named)
+    with reserving(run, sum(shares)):
+        given = search.population(toolbox, 0) or _within_horizon(search, toolbox, make_toolbox)
+        eaMemetic(given, toolbox, run, population_size=population_size, processes=search.processes)
+    search._stops_at_bound = False
+    if search.value == math.inf:
+        if not search.satisfied() and run.evaluations_left > 0 and run.seconds_left > 0 and shares:
+            eaMemetic([], toolbox, run, population_size=population_size, processes=search.processes)
+        return
+    is_offered = search._value < run.value
+    best = toolbox.encode(Plan(tasks=search._tasks)) if is_offered else run.best
+    search.best_tasks()
+    for rank in range(1, len(ranks)):
+        if search.satisfied() or run.evaluations_left <= 0 or run.seconds_left <= 0:
+            break
+        share = shares[rank - 1] / sum(shares[rank - 1 :])
+        best = _break_ties(search, make_toolbox, best, rank, share)
+
+
+def _within_horizon(search: Search, toolbox: Toolbox, make_toolbox: Any) -> list[Any]:
+    """A feasible individual to start from, where a tight horizon makes those rare.
+
+    A search for the makespan finds one sooner than a penalty on another objective does.
+    """
+    shop, run = search.shop, search.run
+    if shop.horizon is None or search.objective == "makespan" or run.evaluations_left < 2:
+        return []
+    if toolbox.feasible(toolbox.construct()):
+        return []
+    part = part_of(run, _FEASIBILITY_SHARE, until=lambda part: part.best is not None)
+    population, _ = eaMemetic([], make_toolbox(objective="makespan"), part)
+    run.evaluations += part.evaluations
+    del population[0].fitness.values
+    return population[:1]
+
+
+def _break_ties(search: Search, make_toolbox: Any, origin: Any, rank: int, share: float) -> Any:
+    """Minimise one rank while none before it gets worse. Returns the individual to go on from."""
+    shop, run, ranks, before = search.shop, search.run, search._all_ranks, search.value
+    objective, tasks = ranks[rank], search._tasks
+    if not OBJECTIVES[objective].is_max and value_of(shop, tasks, objective) == 0:
+        return origin
+    caps = {}
+    for name in ranks[:rank]:
+        value = value_of(shop, tasks, name)
+        rate = _worth_of_delay(shop, objective) / _worth_of_delay(shop, name)
+        caps[name] = Cap(value + value_error(shop, name, value), rate)
+    leading = next((name for name in ranks if OBJECTIVES[name].subject != "setups"), None)
+    toolbox = make_toolbox(objective=objective, _caps=caps, _leading=leading)
+    toolbox.register("map", map)  # This is over too soon for other processes to help.
+    part = _budget(search, toolbox, share, is_asked=rank <= len(search.lower_ranks))
+    start = toolbox.clone(origin)
+    del start.fitness.values
+    eaMemetic([start], toolbox, part)
+    run.evaluations += part.evaluations
+    if part.best is not None:
+        search.offer(toolbox.decode(part.best).tasks)
+    if search.value < before:
+        search._record()
+    return origin if search._tasks is tasks else part.best
+
+
+def _budget(search: Search, toolbox: Toolbox, share: float, is_asked: bool) -> Run:
+    run, pace = search.run, toolbox.pace()
+    seconds, evaluations, enough = run.seconds_left, run.evaluations_left, math.inf
+    if not is_asked and search._is_proven:
+        seconds = min(seconds, _TIE_BREAKING_SECONDS)
+        evaluations = min(evaluations, _TIE_BREAKING_EPOCHS * pace.epoch)
+        enough = _TIE_BREAKING_WALKS * pace.walk
+
+    def stop(part: Run) -> bool:
+        return run.is_stopped or run.seconds_left <= 0 or part.evaluations >= enough
+
+    if run.max_evaluations is not None:
+        return Run(evaluations=max(1, int(min(evaluations * share, enough))), stop=stop)
+    if run.time_limit is not None:
+        return Run(time_limit=max(seconds * share, 1e-6), stop=stop)
+    return Run(stagnation=run.stagnation if is_asked else 1, stop=stop)
+
+
+def _worth_of_delay(shop: Shop, name: str) -> float:
+    """About what the objective rises by if one job ends a unit of time later."""
+    objective = OBJECTIVES[name]
+    if objective.subject != "jobs" or objective.is_max:
+        return 1.0
+    weight = float(table_or(shop.weight, 1, 1).mean()) or 1.0
+    return (
+        weight / (float(shop.processing.min(axis=1).mean()) or 1.0) if objective.counts else weight
+    )

@@ -1,0 +1,96 @@
+"""The two searches that price a flow line by its heads: what they support, and running them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from deapsched._kernels import scoring
+from deapsched._kernels.chance import cooling_between, stream
+from deapsched._kernels.scoring import Goal
+from deapsched._model.objectives import MAKESPAN
+from deapsched._model.shop import Shop
+from deapsched.algorithms._walk import Epoch, Pace
+from deapsched.problems._specialist import Specialist
+from deapsched.problems.group_flow import _tuning as tuning
+from deapsched.problems.group_flow._greedy import State, construct, iterated_greedy
+from deapsched.problems.group_flow._line import new_line
+from deapsched.problems.group_flow._line_annealing import anneal_line
+from deapsched.problems.group_flow._tables import Tables, in_whole_numbers
+
+_LINE = frozenset({"horizon", "setup", "first_setup", "workers", "setup_factor"})
+ITERATED_GREEDY = Specialist(_LINE, (MAKESPAN,))
+LINE_ANNEALING = Specialist(_LINE | {"release"}, takes_caps=True)
+
+
+def neh(tables: Tables, state: State) -> State:
+    """Insert the groups in the order given, and then their jobs."""
+    compact = in_whole_numbers(tables)
+    construct(compact, new_line(compact), state, state.sequence.copy())
+    return state
+
+
+class _LineSearch:
+    def __init__(self, shop: Shop, tables: Tables, goal: Goal) -> None:
+        self.shop, self.tables, self.goal = shop, tables, goal
+        self.unit = float(tables.processing.mean() + tables.setup[:-1].std()) or 1.0
+        self.jobs, self.machines = tables.processing.shape
+        #: The longest list that is to be put in order.
+        self.places = max(int(tables.group.max()) + 1, int(np.bincount(tables.group).max()))
+
+
+class IteratedGreedy(_LineSearch):
+    def pace(self) -> Pace:
+        return Pace(
+            walk=15 * self.places**2 * self.jobs * self.machines + 20_000,
+            epoch=3_000_000 // (self.machines + 5) + 20 * self.jobs**2,
+        )
+
+    def __call__(self, origin: State, epoch: Epoch) -> tuple[State, State, int]:
+        last, best, spare = (State(origin.sequence.copy(), origin.crew.copy()) for _ in range(3))
+        hot, cold = tuning.GREEDY_HOT * self.unit, tuning.GREEDY_COLD * self.unit
+        cooling = cooling_between(epoch.evaluations, hot, cold, epoch.start, epoch.stop)
+        pool, turns = np.zeros((2, self.jobs), np.int64)
+        compact, most = self._compact, int(min(epoch.most_evaluations, 2**62))
+        spent = iterated_greedy(
+            compact,
+            new_line(compact),
+            last,
+            best,
+            spare.crew,
+            pool,
+            turns,
+            cooling,
+            most,
+            stream(epoch.seed),
+        )
+        return last, best, spent
+
+    @cached_property
+    def _compact(self) -> Tables:
+        return in_whole_numbers(self.tables)
+
+
+class LineAnnealing(_LineSearch):
+    def pace(self) -> Pace:
+        epoch = 10_000_000 // (self.jobs * self.machines + 50) + 1
+        return Pace(walk=10 * self.places**2 * self.jobs + 5000, epoch=epoch)
+
+    def __call__(self, origin: State, epoch: Epoch) -> tuple[State, State, int]:
+        last, best, spare = (State(origin.sequence.copy(), origin.crew.copy()) for _ in range(3))
+        (hot, cold), term = scoring.heat(self.goal, self.unit), self.goal.terms[0]
+        is_sum = term.of_jobs and not (term.is_max or term.counts)
+        size = self.jobs / (self.tables.group.max() + 1)
+        hot *= size ** (tuning.SUM_HEAT_POWER if is_sum else tuning.OTHER_HEAT_POWER)
+        cooling = cooling_between(epoch.evaluations, hot, cold, epoch.start, epoch.stop)
+        timetable = scoring.new_timetable(self.shop, 0)
+        anneal_line(
+            self.tables,
+            scoring.softened(self.goal, epoch.start),
+            timetable,
+            last,
+            best,
+            spare,
+            cooling,
+            stream(epoch.seed),
+        )
+        return last, best, epoch.evaluations

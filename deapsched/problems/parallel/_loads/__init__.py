@@ -1,0 +1,1 @@
+"""The specialist for objectives that depend on machine loads alone."""

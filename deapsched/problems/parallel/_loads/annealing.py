@@ -1,0 +1,73 @@
+"""Simulated annealing over machine queues, priced by their loads."""
+
+from deapsched._kernels import scoring
+from deapsched._kernels.arrays import copy_queues
+from deapsched._kernels.chance import Cooling, Stream, exponential, temperature
+from deapsched._kernels.jit import helper, inline, long_kernel
+from deapsched._kernels.scoring import Goal
+from deapsched._model.values import Floats, Ints
+from deapsched.problems.parallel._loads import tuning
+from deapsched.problems.parallel._loads.estimates import Estimates
+from deapsched.problems.parallel._loads.moves import steered_move
+from deapsched.problems.parallel._loads.queues import LoadPenalty, Queues, arc, before, settle
+
+
+@helper
+def weigh(costs: Estimates, queues: Queues) -> None:
+    """Work out every machine's load, and every job's machine."""
+    for machine in range(len(queues.size)):
+        load = 0.0
+        for position in range(queues.size[machine]):
+            job = queues.jobs[machine, position]
+            queues.home[job] = machine
+            previous = before(queues, machine, position)
+            load += costs.work[job, machine] + arc(costs, machine, previous, job)
+        queues.load[machine] = load
+
+
+@inline
+def _penalty(goal: Goal, record: float, step: float) -> LoadPenalty:
+    """For the makespan, charge for load that stands in the way of a new record."""
+    if scoring.is_makespan(goal):
+        return LoadPenalty(min(record - step, goal.horizon), tuning.EXCESS_RATE)
+    return LoadPenalty(goal.horizon, 10.0)
+
+
+@inline
+def _fitness(goal: Goal, loads: Floats) -> float:
+    total = longest = 0.0
+    for load in loads:
+        total, longest = total + load, max(longest, load)
+    if scoring.is_makespan(goal):
+        return longest
+    return scoring.penalised(goal, total, scoring.overrun(goal, loads))
+
+
+@long_kernel
+def anneal_loads(
+    costs: Estimates,
+    goal: Goal,
+    queues: Queues,
+    best_jobs: Ints,
+    best_size: Ints,
+    cooling: Cooling,
+    record: float,
+    step: float,
+    rng: Stream,
+) -> None:
+    """Try `cooling.moves` moves. A new record must be below `record` by `step`."""
+    weigh(costs, queues)
+    lowest = _fitness(goal, queues.load)
+    penalty = _penalty(goal, min(record, lowest), step)
+    heat = 0.0
+    for move in range(cooling.moves):
+        if move % 64 == 0:
+            heat = temperature(cooling, move)
+        moved = steered_move(costs, queues, penalty, exponential(rng, heat), rng)
+        settle(queues, moved)
+        if moved:
+            worth = _fitness(goal, queues.load)
+            if worth < lowest - 1e-9 * lowest:
+                lowest = worth
+                penalty = _penalty(goal, min(record, lowest), step)
+                copy_queues(queues.jobs, queues.size, best_jobs, best_size)

@@ -1,0 +1,70 @@
+"""Runs one epoch of the load search."""
+
+import math
+
+from deapsched._kernels.chance import cooling_between, stream
+from deapsched._kernels.scoring import Goal
+from deapsched._model.objectives import MACHINE_TIME, MAKESPAN, SETUP_TIME
+from deapsched._model.shop import Shop
+from deapsched.algorithms._walk import Epoch
+from deapsched.problems._bounds import grain
+from deapsched.problems._general import dispatching
+from deapsched.problems._specialist import Specialist
+from deapsched.problems.parallel._loads import tuning
+from deapsched.problems.parallel._loads.annealing import anneal_loads
+from deapsched.problems.parallel._loads.estimates import estimates_of
+from deapsched.problems.parallel._loads.queues import new_queues
+from deapsched.problems.parallel._tables import tables_of
+
+_SETUPS = frozenset({"setup", "first_setup"})
+_CREW = frozenset({"workers", "setup_factor", "worker_setup"})
+#: Where no job or setup ever waits, loads are exact.
+EXACT_LOADS = (
+    Specialist(_SETUPS | {"horizon"}, (MAKESPAN, MACHINE_TIME)),
+    Specialist(_SETUPS, (SETUP_TIME,)),
+)
+#: With workers they are estimates, good enough for the hot part of a walk on a large shop.
+ESTIMATED_LOADS = tuple(Specialist(own.features | _CREW, own.objectives) for own in EXACT_LOADS)
+
+
+class LoadSearch:
+    def __init__(self, shop: Shop, goal: Goal) -> None:
+        self._goal = goal
+        jobs, machines = shop.processing.shape
+        setups_only, congestion = not goal.terms[0].of_machines, 1.0
+        #: The point on the cooling curve at which the general search takes over.
+        self.handover = math.inf
+        if shop.workers:
+            self.handover = (
+                tuning.LARGE_HANDOVER if jobs > tuning.LARGE_CREW_JOBS else tuning.HANDOVER
+            )
+            crowding = machines / len(shop.workers) / tuning.EASY_MACHINES_PER_WORKER
+            congestion = 1.0 if setups_only else max(1.0, crowding) ** tuning.CONGESTION_POWER
+        self.costs = estimates_of(tables_of(shop), setups_only=setups_only, congestion=congestion)
+        self._step = max(grain(shop), 0.05 * self.costs.unit)
+
+    def __call__(self, state: dispatching.Queues, epoch: Epoch) -> dispatching.Queues:
+        """Change `state` in place, and return the best that it passed."""
+        best = dispatching.Queues._make(part.copy() for part in state)
+        span, unit = min(1.0, self.handover), self.costs.unit
+        cooling = cooling_between(
+            epoch.evaluations,
+            tuning.HOT * unit,
+            tuning.COLD * unit,
+            epoch.start / span,
+            epoch.stop / span,
+        )
+        record = epoch.record if self.handover == math.inf else math.inf
+        queues = new_queues(state.operations, state.length)
+        anneal_loads(
+            self.costs,
+            self._goal,
+            queues,
+            best.operations,
+            best.length,
+            cooling,
+            record,
+            self._step,
+            stream(epoch.seed),
+        )
+        return best

@@ -1,0 +1,189 @@
+"""The builder and the general search, against brute force; the specialists, against the builder."""
+
+import math
+import os
+import random
+import subprocess
+import sys
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import deapsched
+from deapsched._kernels import scoring
+from deapsched.problems import Field, _genes
+from deapsched.problems._general import builder, dispatching
+from deapsched.problems._general.prices import NO_PRICES
+from deapsched.problems._registry import family_of
+from deapsched.problems.group_flow import _line, _line_annealing
+from deapsched.problems.hybrid_flow._operations import Operations
+from deapsched.problems.parallel._loads import annealing, queues
+from tests.support import ROOT, optimum, sample
+from tests.support.families import REFERENCES
+
+ALONE = {"parameters": {"specialists": False}, "seed": 1}
+
+
+def default_encoding(shop, objective):
+    return family_of(shop).encoding(None)(shop, (objective,))
+
+
+@pytest.mark.parametrize("problem", ["parallel", "group_flow", "hybrid_flow"])
+def test_the_general_search_alone_finds_the_optimum(problem):
+    for seed in range(40):
+        shop = REFERENCES[problem].tiny_shop(seed)
+        for objective in shop.objectives:
+            best = optimum(REFERENCES[problem].outcomes(shop), objective)
+            if best < math.inf:
+                plan = deapsched.solve(
+                    shop, objective=objective, target=best, evaluations=10**6, **ALONE
+                )
+                assert plan.value == pytest.approx(best), (seed, objective)
+
+
+def test_the_general_search_shares_out_whole_jobs_among_operators():
+    shop = deapsched.SplittingShop(
+        [[time] * 3 for time in (4, 1, 3, 2, 2)], operator=["P", "P", "Q"]
+    )
+    assert deapsched.solve(shop, evaluations=2000, **ALONE).value == 6
+
+
+@numba.njit
+def rebuilt_from(model, schedule, sequence, kept, steps, prices, limit):
+    builder.keep(schedule, kept)
+    builder.resume(model, schedule, kept, steps)
+    return dispatching.dispatch_sequence(model, schedule, sequence, prices, limit, 10**6)
+
+
+@given(st.integers(0, 10**6))
+def test_resuming_from_a_checkpoint_equals_building_anew(seed):
+    shop = deapsched.generate("hybrid", jobs=9, downtime="high", seed=seed).replace(max_wait=None)
+    own, fresh = Operations(shop, ("makespan",)), Operations(shop, ("makespan",))
+    random.seed(seed)
+    genes, steps = own.random_genes(), random.randrange(own.task_count())
+    own.evaluate(genes)
+    genes[0][steps:] = _genes.shuffled(genes[0][steps:])
+    arguments = (
+        own.model,
+        own.schedule,
+        own._sequence_of(genes),
+        own.schedule.bookings.copy(),
+        steps,
+    )
+    assert rebuilt_from(*arguments, NO_PRICES, math.inf) == 0
+    fresh.evaluate(genes)
+    for field in ("operation", "machine", "start", "end"):
+        assert own.schedule.bookings[field].tolist() == fresh.schedule.bookings[field].tolist()
+    assert rebuilt_from(*arguments, NO_PRICES._replace(job_end=1.0), 0.5) == math.inf
+
+
+@numba.njit
+def weigh(costs, state):
+    annealing.weigh(costs, state)
+
+
+@given(st.integers(0, 10**4))
+def test_machine_loads_equal_the_builders_ends(seed):
+    shop = REFERENCES["parallel"].tiny_shop(seed)
+    shop = shop.replace(release=None, workers=None, setup_factor=None, worker_setup=None)
+    own = default_encoding(shop, "makespan")
+    timetable = own.timetable(own.individual())
+    jobs = [
+        timetable.tasks["job"][timetable.tasks["machine"] == m] for m in range(own.machine_count)
+    ]
+    sizes = np.array(list(map(len, jobs)))
+    state = queues.new_queues(_genes.padded(np.concatenate(jobs), sizes, own.job_count + 1), sizes)
+    weigh(own.loads.costs, state)
+    assert state.load == pytest.approx(timetable.machine_end)
+
+
+@numba.njit
+def line_values(tables, line, state, timetable):
+    _line_annealing.complete(tables, state.sequence, state.crew, timetable)
+    line.jobs[:], line.status[0].length = state.sequence, len(line.jobs)
+    for machine in range(len(line.scale) if len(state.crew) else 0):
+        line.scale[machine] = tables.factor[machine, state.crew[machine]]
+    return _line.makespan(tables, line)
+
+
+@given(st.integers(0, 10**4))
+def test_the_line_specialists_price_as_the_builder_does(seed):
+    shop = REFERENCES["group_flow"].tiny_shop(seed)
+    own = default_encoding(shop, "makespan")
+    individual, quick = own.individual(), scoring.new_timetable(shop, 0)
+    built = own.timetable(individual)
+    makespan = line_values(own.tables, _line.new_line(own.tables), own.state_of(individual), quick)
+    assert np.concatenate(quick[1:]) == pytest.approx(np.concatenate(built[1:]))
+    assert "release" in shop._features or makespan == pytest.approx(built.completion.max())
+
+
+@given(st.integers(0, 10**6), st.sampled_from([0, 5, None]))
+def test_the_builder_times_a_route_plan_no_later_than_its_own_decoder(seed, limit):
+    shop = deapsched.generate("hybrid", jobs=8, downtime="high", seed=seed).replace(
+        max_wait=[limit] * 2
+    )
+    routes, operations = (
+        deapsched.make_toolbox(shop, encoding=name) for name in ("routes", "operations")
+    )
+    random.seed(seed)
+    individual = routes.individual()
+    for _ in range(20):
+        routes.mutate(individual)
+    plan = routes.decode(individual)
+    rebuilt = operations.decode(operations.encode(plan))
+    assert deapsched.check(shop, rebuilt) == [] and rebuilt.value <= plan.value + 1e-9
+
+
+SPECIALISTS = [
+    ("parallel/setups-10x4", "makespan", lambda own: own.loads),
+    ("group_flow/line", "makespan", lambda own: own.specialist),
+    ("group_flow/line", "total_completion_time", lambda own: own.specialist),
+    (None, "makespan", lambda own: own.classic),
+]
+
+
+@pytest.mark.parametrize(("name", "objective", "specialist_of"), SPECIALISTS)
+def test_a_feature_that_a_specialist_does_not_know_turns_it_off(name, objective, specialist_of):
+    shop = (
+        sample(name)
+        if name
+        else deapsched.HybridFlowShop([[1, 2]], stages=["A", "B"], stage=["A", "B"])
+    )
+    own = default_encoding(shop, objective)
+    assert specialist_of(own) is not None
+    own = default_encoding(shop, objective)
+    vars(shop)["_features"] |= {"curfew"}
+    assert specialist_of(own) is None
+
+
+@pytest.mark.parametrize(
+    "name", ["parallel/crew", "group_flow/line", "hybrid_flow/wafers", "splitting/beverage-1"]
+)
+def test_a_rule_that_no_decoder_knows_is_refused_by_name(name):
+    plain = sample(name)
+    fields = {k: v for k, v in plain.to_dict().items() if k not in ("format", "problem")}
+    stricter = type("Stricter", (type(plain),), {"own_fields": {"curfew": Field()}})
+    assert deapsched.solve(stricter(**fields), evaluations=1).tasks
+    with pytest.raises(deapsched.InputError, match="cannot honour the shop's curfew"):
+        deapsched.solve(stricter(**fields, curfew=5), evaluations=1)
+
+
+PLAIN_PYTHON = """
+import pathlib, deapsched
+for path in sorted(pathlib.Path("problems").glob("*/*.json"))[:9]:
+    for specialists in (True, False):
+        shop, parameters = deapsched.load(path), {"specialists": specialists}
+        print(round(deapsched.solve(shop, evaluations=40, seed=1, parameters=parameters).value, 6))
+"""
+
+
+def test_the_kernels_run_as_plain_python():
+    def output(disabled):
+        environment = os.environ | {"NUMBA_DISABLE_JIT": disabled}
+        command = [sys.executable, "-W", "error::RuntimeWarning", "-c", PLAIN_PYTHON]
+        return subprocess.check_output(command, cwd=ROOT, env=environment, text=True)
+
+    assert output("1") == output("0")
