@@ -11,6 +11,7 @@ import numba
 import numpy as np
 
 from deapsched._kernels.cache import KernelCache
+from deapsched._kernels.linking import HelperCompiler, without_literals
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,6 +22,7 @@ signed = cast(Callable[[Any], int], np.int64)
 flag = cast(Callable[[bool], bool], np.bool_)
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_HELPER_OPTIONS = {"no_cpython_wrapper": True, "pipeline_class": HelperCompiler, **_OPTIONS}
 
 
 def kernel(function: Function) -> Function:
@@ -42,10 +44,10 @@ def _cached(function: Function, nogil: bool) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, without_literals(numba.njit(**_HELPER_OPTIONS)(function)))
 
 
 def inline(function: Function) -> Function:
     """Compile a small helper into its callers."""
-    compiler = numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
-    return cast(Function, compiler(function))
+    compiler = numba.njit(forceinline=True, **_HELPER_OPTIONS)
+    return cast(Function, without_literals(compiler(function)))

@@ -1,0 +1,49 @@
+"""Compiling helpers only as far as LLVM's code, which kernels link in.
+
+Left alone, Numba optimises each function and makes machine code for it, and does so again in each
+of its callers. For helpers, which Python never calls, that is most of the time spent compiling.
+"""
+
+from typing import Any
+
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler import Compiler
+from numba.core.types import unliteral
+
+_STEPS = ("_optimize_final_module", "_finalize_final_module", "_finalize_dynamic_globals")
+
+
+class _LinkedOnly(JITCodeLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._final_module.data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalize_dynamic_globals()
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        return 0
+
+    @property
+    def codegen(self) -> Any:
+        return self  # Numba asks it only to `set_env`, for which there is no machine code here.
+
+    def set_env(self, name: str, environment: Any) -> None:
+        pass
+
+
+def without_literals(helper: Any) -> Any:
+    """Let one compilation of the helper serve all constant arguments."""
+    if (template := getattr(helper, "get_call_template", None)) is not None:
+        helper.get_call_template = lambda args, kws: template(list(map(unliteral, args)), kws)
+    return helper
+
+
+class HelperCompiler(Compiler):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        if all(hasattr(JITCodeLibrary, step) for step in _STEPS):
+            self.state.library = _LinkedOnly(self.state.targetctx.codegen(), "helper")
