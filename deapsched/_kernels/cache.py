@@ -14,6 +14,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -22,6 +23,8 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+
+from deapsched._kernels import lanes
 
 _UNUSED_SECONDS = 30 * 86_400
 _SUM_BYTES = 32
@@ -78,9 +81,17 @@ class KernelCache(NullCache):
             for kind in getattr(signature, "args", signature)
         ]
         flags = numba.config.BOUNDSCHECK, numba.config.OPT, numba.config.DEBUGINFO_DEFAULT
-        parts = versions, flags, codegen.magic_tuple(), types, *_contents(self._dispatcher, set())
+        contents = _vector_code(), *_contents(self._dispatcher, set())
+        parts = versions, flags, codegen.magic_tuple(), types, *contents
         digest = hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
         return f"{self._dispatcher.py_func.__name__}-{digest}.kernel"
+
+
+@cache
+def _vector_code() -> list[object]:
+    """Kernels do not name the functions that compile their vectors."""
+    own = [thing for thing in vars(lanes).values() if isinstance(thing, FunctionType)]
+    return [part for f in own if f.__module__ == lanes.__name__ for part in _contents(f, set())]
 
 
 def _write(path: Path, data: bytes) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from deapsched._kernels.jit import inline
+from deapsched._kernels.lanes import first_lane
 
 Stream = NDArray[np.uint64]
 
@@ -46,6 +47,17 @@ def exponential(state: Stream, mean: float) -> float:
     Drawing this before the move lets its evaluation stop as soon as it cannot pass.
     """
     return -mean * math.log(uniform(state))
+
+
+@inline
+def random_lane(state: Stream, set_bits: int) -> int:
+    """One of the lanes whose bits are set, of which there must be some."""
+    count, rest = 0, set_bits
+    while rest:
+        count, rest = count + 1, rest & (rest - 1)
+    for _ in range(below(state, count)):
+        set_bits &= set_bits - 1
+    return first_lane(set_bits)
 
 
 class Cooling(NamedTuple):
