@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 from deapsched._cluster.hosts import Hosts
 from deapsched._cluster.pool import Pool
 from deapsched._errors import InputError, located
+from deapsched._kernels import threads as threading
 from deapsched._model.plan import Plan
 from deapsched._model.randomness import is_foreign, seeded, set_aside
 from deapsched._model.shop import Shop, require_ranks
@@ -49,6 +50,7 @@ def solve(
     start: Plan | None = None,
     processes: int | None = None,
     hosts: Hosts | None = None,
+    threads: int = 1,
     parameters: Mapping[str, Any] | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Plan:
@@ -61,8 +63,8 @@ def solve(
     any of the first three, the algorithm's own budget applies. `parameters` changes its settings.
     The result is never worse than a valid `start`; any other is carried over as far as it goes.
 
-    The same `seed` and `evaluations` give the same plan, however many SCOOP `processes` share
-    the work, here or on `hosts`. The caller's `random` state is left as it was. `progress` is
+    The same `seed` and `evaluations` give the same plan, however many `threads` share the work,
+    or SCOOP `processes`, here or on `hosts`. The caller's `random` state is left as it was. `progress` is
     called often. Ctrl-C raises `Interrupted`, which holds the best plan.
     """
     family = family_of(shop)
@@ -76,6 +78,11 @@ def solve(
     require_limits(time_limit, evaluations, stagnation, target)
     if processes is not None:
         require_whole("processes", processes, 1)
+    require_whole("threads", threads, 1)
+    if threads > 1 and (hosts is not None or processes not in (None, 1)):
+        raise InputError("threads cannot be combined with processes or hosts. Give one of them.")
+    if threads > 1 and not chosen._uses_threads:
+        warnings.warn(f"{algorithm} runs in one thread; the others are not started.", stacklevel=2)
     if start is not None:
         make_toolbox(shop).encode(start)  # Refuses a plan that has nothing to do with the shop.
     if not chosen.spreads and (hosts is not None or processes not in (None, 1)):
@@ -90,6 +97,8 @@ def solve(
         time_limit, evaluations = default_budget(shop, chosen)
 
     with_module = is_foreign(family.shop) or is_foreign(chosen.function)
+    # Others' code draws from the one `random` module, so it cannot run side by side.
+    team = threads if chosen._uses_threads and not with_module else 1
 
     def best_plan() -> Plan:
         return dataclasses.replace(conclude(search, reason), algorithm=algorithm, seed=int(seed))
@@ -114,6 +123,8 @@ def solve(
         made = toolbox_of(own)
         if pool is not None:
             made.register("map", _spread, pool)
+        elif team > 1:
+            made.register("map", threading.spread)
         return made
 
     reason, bound = _bound(shop, goal)
@@ -132,8 +143,9 @@ def solve(
         search.start, search.lower_bound, search.lower_ranks = start, bound, tuple(lower_ranks)
         if start is not None and search.is_valid(start.tasks):
             search.offer(start.tasks)
-        search.processes = 1 if pool is None else pool.size
+        search.processes = team if pool is None else pool.size
         with (
+            threading.using(team),
             seeded(int(seed), with_module=with_module),
             deferred_interrupt(lambda: search.value < math.inf or run.evaluations > 0) as pressed,
         ):

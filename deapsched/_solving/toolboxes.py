@@ -47,6 +47,7 @@ def toolbox_of(chosen: Encoding, toolbox: base.Toolbox | None = None) -> base.To
     toolbox = toolbox or base.Toolbox()
     for name in chosen.components:
         toolbox.register(name, getattr(chosen, name))
+    toolbox._encoding = chosen
     toolbox.register("population", tools.initRepeat, list, chosen.individual)
     toolbox.register("clone", copy_of)
     if len(chosen.objectives) == 1:

@@ -42,10 +42,11 @@ def eaMemetic(
     given = list(population)
     survivors = _survivors(run.evaluate(toolbox, given or [toolbox.construct()]), population_size)
     run.record(survivors)
-    full_walk = toolbox.pace().walk
+    pace = toolbox.pace()
+    full_walk = pace.walk
     generation = _probe(run, full_walk)
     # What was handed in is warmed gently, so that the search builds on it rather than melts it.
-    parents, starts = survivors[:1], [0.75 if given else 0.3]
+    parents, starts = survivors[:1], [(1 + pace.reheat) / 2 if given else 0.3]
     # Every epoch costs a round trip to the other processes, so those epochs are longer.
     epoch_seconds = 0.03 if processes == 1 else 0.1
     founders = 0
@@ -70,7 +71,7 @@ def eaMemetic(
         parents, starts = [], []
         for _ in range(generation.size):
             if founders == 0:
-                parent, start = toolbox.clone(survivors[0]), 0.5 if given else 0.0
+                parent, start = toolbox.clone(survivors[0]), pace.reheat if given else 0.0
             elif founders < min(population_size, generation.room / 2) or random.random() < 0.2:
                 parent, start = toolbox.construct(), 0.0
             else:

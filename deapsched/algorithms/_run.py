@@ -15,6 +15,9 @@ from deapsched._model.objectives import meets
 
 Toolbox = Any
 
+# The evaluations for a part of a run that only stagnation ends.
+_UNLIMITED_PART = 20_000_000
+
 
 class Run:
     """One search: it counts evaluations, keeps the best individual and says when to stop.
@@ -176,6 +179,25 @@ def part_of(run: Run, share: float, until: Callable[[Run], bool] = lambda part: 
     if run.time_limit is None:
         return Run(stagnation=run.stagnation or 1, stop=stop)
     return Run(time_limit=run.time_limit * share, stop=stop)
+
+
+@contextmanager
+def spending(run: Run, share: float) -> Iterator[Run]:
+    """A share of what is left, as a run of its own. One evaluation is kept back for its result."""
+
+    def stop(part: Run) -> bool:
+        return run.is_stopped or run.seconds_left <= 0
+
+    if run.max_evaluations is not None:
+        part = Run(evaluations=max(1, int((run.evaluations_left - 1) * share)), stop=stop)
+    elif run.time_limit is not None:
+        part = Run(time_limit=max(run.seconds_left * share, 1e-6), stop=lambda _: run.is_stopped)
+    else:
+        part = Run(evaluations=_UNLIMITED_PART, stop=stop)
+    try:
+        yield part
+    finally:
+        run.evaluations += part.evaluations
 
 
 def require_limits(time_limit: Any, evaluations: Any, stagnation: Any, target: Any) -> None:

@@ -44,6 +44,8 @@ class Pace(NamedTuple):
     epoch: int
     #: The point on the cooling curve from which moves take far longer, if there is one.
     slow_from: float = math.inf
+    #: The point on the curve at which a walk takes up a good individual that was handed in.
+    reheat: float = 0.5
 
 
 def anneal_walks(

@@ -1,7 +1,7 @@
 """The base of all encodings: what turns a family's kernels into toolbox components."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -94,6 +94,10 @@ class Encoding(ABC):
     def good_genes(self) -> Genes:
         """Genes from a quick, randomised heuristic."""
         return self.genes_in_order(promising_order(self.shop, self.objectives[0]))
+
+    def _openings(self, run: Run) -> Iterator[Genes]:
+        """Genes from a specialist that builds whole plans, if one suits, for a share of the run."""
+        return iter(())
 
     def pace(self) -> Pace:
         return Pace(walk=200 * self.job_count, epoch=500)

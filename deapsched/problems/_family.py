@@ -35,6 +35,8 @@ class Algorithm:
     spreads: bool = True
     #: Whether it searches `Search.lower_ranks` too. If not, `solve` says so.
     takes_ranks: bool = False
+    #: Whether its time goes into kernels that let other threads run.
+    _uses_threads: bool = False
 
     @property
     def defaults(self) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from deapsched._model.plan import Plan, Task
 from deapsched._model.shop import Shop, table_or
 from deapsched.algorithms import eaMemetic
 from deapsched.algorithms._run import Run, Toolbox, part_of, reserving
+from deapsched.problems._common_algorithms import opened
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import Size
 
@@ -36,7 +37,7 @@ def memetic_algorithm(
                 search.offer(neat)
 
     summary = "Genetic algorithm around a compiled local search (the default)"
-    return Algorithm(summary, memetic, takes_ranks=True)
+    return Algorithm(summary, memetic, takes_ranks=True, _uses_threads=True)
 
 
 def _search_ranks(search: Search, population_size: int, specialists: bool) -> None:
@@ -47,6 +48,7 @@ def _search_ranks(search: Search, population_size: int, specialists: bool) -> No
     shares += [_TIE_BREAKER_SHARE] * (len(ranks) - named)
     with reserving(run, sum(shares)):
         given = search.population(toolbox, 0) or _within_horizon(search, toolbox, make_toolbox)
+        given = given or opened(toolbox, run)
         eaMemetic(given, toolbox, run, population_size=population_size, processes=search.processes)
     search._stops_at_bound = False
     if search.value == math.inf:

@@ -25,6 +25,13 @@ class Specialist:
             and (self.takes_caps or not capped)
         )
 
+    def require(self, shop: Shop, objective: str, what: str) -> None:
+        """Refuse by name what it does not support."""
+        require_features(shop, self.features, what)
+        if OBJECTIVES[objective] not in self.objectives:
+            names = " or ".join(own.name for own in self.objectives)
+            raise InputError(f"{what} minimises {names}, not {objective}. Choose another.")
+
 
 def require_features(shop: Shop, features: frozenset[str], what: str) -> None:
     """Refuse by name a rule that `what` would ignore."""

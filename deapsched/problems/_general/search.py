@@ -31,6 +31,13 @@ class Ongoing(list[Any]):
         self.control = control
 
 
+def control_of(individual: Any, jobs: int, goal: Goal) -> Control:
+    """A copy of what the walk has learnt so far."""
+    if isinstance(individual, Ongoing):
+        return Control._make(part.copy() for part in individual.control)
+    return new_control(jobs, len(goal.terms))
+
+
 def queues_of(machines: Ints, operations: Ints, machine_count: int) -> Queues:
     """Each of `operations` in turn joins the queue of its entry in `machines`."""
     length = np.bincount(machines, minlength=machine_count)
@@ -99,7 +106,10 @@ class GeneralSearch:
             searches_staffing and is_coupled,
             "release" in self._shop._features,
         )
-        best, control = Queues._make(part.copy() for part in queues), self._control(individual)
+        best, control = (
+            Queues._make(part.copy() for part in queues),
+            control_of(individual, self._jobs, self._goal),
+        )
         if is_estimated:
             queues.worker[:], queues.delay[:] = NONE, 0
         queue_search.anneal_queues(
@@ -145,7 +155,7 @@ class GeneralSearch:
             self._shop.family_index.copy(),
             keeps_blocks,
         )
-        control = self._control(individual)
+        control = control_of(individual, self._jobs, self._goal)
         cooling = self._cooling(epoch, tuning.SEQUENCE_HOT, tuning.SEQUENCE_COLD)
         sequence_search.anneal_sequence(
             self._model,
@@ -166,8 +176,3 @@ class GeneralSearch:
         return cooling_between(
             epoch.evaluations, factor * hot, factor * cold, epoch.start, epoch.stop
         )
-
-    def _control(self, individual: Any) -> Control:
-        if isinstance(individual, Ongoing):
-            return Control._make(part.copy() for part in individual.control)
-        return new_control(self._jobs, len(self._goal.terms))
