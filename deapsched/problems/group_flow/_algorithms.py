@@ -1,5 +1,6 @@
 """The published algorithms for group flow shops. docs/algorithms.md gives their sources."""
 
+import math
 from functools import partial
 from typing import Any, Literal
 
@@ -107,6 +108,15 @@ def hpso(
     )
 
 
+def beam(search: Search, *, width: Size | None = None) -> None:
+    """Without a `width`, the beam is as wide as the budget allows."""
+    run, toolbox = search.run, search.toolbox()
+    own = toolbox._encoding
+    own._require_beam()
+    for genes in own._beams(run, 0.97, width or math.inf):
+        run.record(run.evaluate(toolbox, [own.wrap(genes)]))
+
+
 _SECONDS = 30
 ALGORITHMS = {
     "memetic": memetic_algorithm(partial(tidied, shares_workers=False)),
@@ -125,5 +135,8 @@ ALGORITHMS = {
     ),
     "hpso": Algorithm("Particle swarm on random keys", hpso, seconds=_SECONDS),
     "neh": one_shot("Insertion by falling processing time", Partitioned, Partitioned.neh),
+    "beam": Algorithm(
+        "Beam search for long lines without setups", beam, spreads=False, _uses_threads=True
+    ),
     "edd": edd(Partitioned),
 }

@@ -1,7 +1,8 @@
 """The ways to write a group flow shop's plan as an individual. Everything counts from 0."""
 
+import math
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from itertools import chain
 from typing import Any
@@ -9,28 +10,39 @@ from typing import Any
 import numpy as np
 
 from deapsched import operators as op
+from deapsched._errors import InputError
 from deapsched._kernels.scoring import Timetable
+from deapsched._model.individual import Individual
 from deapsched._model.plan import Task
 from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
 from deapsched._model.values import Floats, Ints, Names
+from deapsched.algorithms._run import Run, require_whole, spending
 from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Encoding, Genes
 from deapsched.problems._general import dispatching
 from deapsched.problems._general.builder import new_schedule
 from deapsched.problems._general.model import FEATURES, NONE, lowered
-from deapsched.problems._general.search import GeneralSearch, Ongoing
+from deapsched.problems._general.search import GeneralSearch, Ongoing, control_of
 from deapsched.problems.group_flow import _specialists as specialists
+from deapsched.problems.group_flow import _tuning as tuning
 from deapsched.problems.group_flow._crew import cheapest_crew, nearest_crew
 from deapsched.problems.group_flow._greedy import State
-from deapsched.problems.group_flow._tables import latest_end, members_of, tables_of
+from deapsched.problems.group_flow._tables import (
+    is_plain,
+    latest_end,
+    members_of,
+    plain_line,
+    tables_of,
+)
 
 _CROSSOVER = partial(op.applyOne, operators=[op.cxPositionReorder, op.cxTwoPointReorder])
 
 
 class _GroupEncoding(Encoding):
     _features = FEATURES
+    components = (*Encoding.components, "beam_search")
 
     def __init__(self, shop: Shop, objectives: Names) -> None:
         super().__init__(shop, objectives)
@@ -64,6 +76,11 @@ class _GroupEncoding(Encoding):
         return None
 
     @cached_property
+    def sweeps(self) -> specialists.Sweeps | None:
+        line = plain_line(self.tables, self.goals[0]) if self._suits(specialists.SWEEPS) else None
+        return None if line is None else specialists.Sweeps(line)
+
+    @cached_property
     def general(self) -> GeneralSearch:
         return GeneralSearch(
             self.shop, self.model._replace(factor=self.allowed_factors), self.goals[0]
@@ -82,7 +99,7 @@ class _GroupEncoding(Encoding):
         return self.job_count * self.machine_count
 
     def pace(self) -> Pace:
-        return (self.specialist or self.general).pace()
+        return (self.sweeps or self.specialist or self.general).pace()
 
     def grouped(self, order: Sequence[int] | Ints) -> Ints:
         """The jobs with each group drawn together where its first job stands."""
@@ -116,6 +133,38 @@ class _GroupEncoding(Encoding):
             return self.neh(noise=0.1)
         return super().good_genes()
 
+    def beam_search(self, width: int = 100) -> Individual:
+        """An individual from one pass of a beam, or from NEH if that is better."""
+        require_whole("width", width, 1)
+        self._require_beam()
+        found = [self.wrap(genes) for genes in self._beams(Run(), 1.0, width)]
+        return min(found, key=self.evaluate)
+
+    def _require_beam(self) -> None:
+        specialists.BEAM_SEARCH.require(self.shop, self.objectives[0], "the beam search")
+        if not is_plain(self.tables):
+            raise InputError("the beam search cannot keep families in blocks. Choose another.")
+
+    def _beams(self, run: Run, share: float, width: float = math.inf) -> Iterator[Genes]:
+        """NEH's genes and then better ones, from passes of that width or of a share of the run."""
+        yield (genes := self.neh())
+        goal, record = self.goals[0], self.evaluate(genes)[0]
+        first = tuning.BEAM_FIRST_PASS * share * (width == math.inf and goal.terms[0].is_max)
+        for portion in (first, (share - first) / (1 - first)):
+            if run.done or not portion:
+                continue
+            with spending(run, portion) as part:
+                limits = part if run.is_limited or width == math.inf else run
+                sequence = specialists.beam(self.tables, goal, record, limits, width)
+            if sequence is not None:
+                yield (genes := self.genes_in_order(sequence.tolist()))
+                record = min(record, self.evaluate(genes)[0])
+
+    def _openings(self, run: Run) -> Iterator[Genes]:
+        is_long = is_plain(self.tables) and self.job_count >= tuning.BEAM_JOBS
+        if is_long and self._suits(specialists.BEAM_SEARCH):
+            yield from self._beams(run, tuning.BEAM_SHARE)
+
     def genes_in_order(self, order: list[int]) -> Genes:
         return self.genes_from(State(self.grouped(order), self.usual_crew))
 
@@ -142,6 +191,14 @@ class _GroupEncoding(Encoding):
 
     def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes, int]:
         state = self.state_of(individual)
+        if self.sweeps is not None:
+            control = control_of(individual, self.job_count, self.goals[0])
+            best = self.sweeps(state, control, epoch)
+            return (
+                Ongoing(self.genes_from(state), control),
+                self.genes_from(best),
+                epoch.evaluations,
+            )
         if self.specialist is not None:
             last, best, spent = self.specialist(state, epoch)
             return self.genes_from(last), self.genes_from(best), spent

@@ -4,8 +4,9 @@ import math
 from typing import NamedTuple
 
 from deapsched._kernels.arrays import copy, run_around, shift
-from deapsched._kernels.chance import Cooling, Stream, below, exponential, temperature
+from deapsched._kernels.chance import Cooling, Stream, below, exponential, random_lane, temperature
 from deapsched._kernels.jit import helper, inline, long_kernel
+from deapsched._kernels.lanes import WIDTH
 from deapsched._model.values import Ints
 from deapsched.problems._general.sequence_search import swap_workers
 from deapsched.problems.group_flow import _tuning as tuning
@@ -18,6 +19,7 @@ from deapsched.problems.group_flow._line import (
     makespan,
     remove,
 )
+from deapsched.problems.group_flow._screening import screen
 from deapsched.problems.group_flow._tables import Tables
 
 
@@ -83,6 +85,32 @@ def _descend(
             value = _try_workers(tables, line, crew, value, 0.0, rng)
         idle = 0 if value < before * (1 - 1e-9) else idle + 1
         turn = (turn + 1) % length
+    return value
+
+
+@helper
+def _descend_by_lanes(
+    tables: Tables, line: Line, pool: Ints, turns: Ints, value: float, budget: int, rng: Stream
+) -> float:
+    """The same on a plain line. Only jobs for which a screening finds a place are reinserted."""
+    status, idle = line.status[0], 0
+    length, first = status.length, below(rng, status.length)
+    while idle < length and status.evaluations + WIDTH * length < status.most_evaluations:
+        if status.evaluations >= budget:
+            break
+        first = max(0, min(first, length - WIDTH))
+        better, equal = screen(tables, line, first, value)
+        copy(line.jobs[first : first + WIDTH], turns)
+        before, chosen = value, better or equal
+        for _ in range(tuning.GAINS_PER_SCREENING if better else tuning.TIES_PER_SCREENING):
+            if chosen:
+                lane, position = random_lane(rng, chosen), 0
+                chosen -= 1 << lane
+                while line.jobs[position] != turns[lane]:
+                    position += 1
+                value = _reinsert(tables, line, pool, position, False, value)
+        idle = 0 if value < before * (1 - 1e-9) else idle + WIDTH
+        first = first + WIDTH if first + WIDTH < length else 0
     return value
 
 
@@ -175,7 +203,10 @@ def iterated_greedy(
         worth = insert_groups(tables, line, pool[:taken]) if taken else makespan(tables, line)
         if worth == math.inf:
             break
-        worth = _descend(tables, line, crew, pool, turns, worth, cooling.moves, rng)
+        if len(line.lanes):
+            worth = _descend_by_lanes(tables, line, pool, turns, worth, cooling.moves, rng)
+        else:
+            worth = _descend(tables, line, crew, pool, turns, worth, cooling.moves, rng)
         if worth <= value + exponential(
             rng, temperature(cooling, min(status.evaluations, cooling.moves))
         ):

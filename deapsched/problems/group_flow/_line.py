@@ -9,8 +9,9 @@ import numpy as np
 
 from deapsched._kernels.arrays import copy, record
 from deapsched._kernels.jit import helper, inline, unsigned
+from deapsched._kernels.lanes import new_table
 from deapsched._model.values import Ints
-from deapsched.problems.group_flow._tables import Tables
+from deapsched.problems.group_flow._tables import Tables, fits_16_bits, is_plain
 
 _STATUS = record(whole=("length", "heads_known", "tails_known", "evaluations", "most_evaluations"))
 
@@ -26,6 +27,8 @@ class Line(NamedTuple):
     trial: Any
     #: One record: the jobs in the line, the valid heads and tails, and the evaluations.
     status: Any
+    #: `[machine, lane]`, twice over, for `screen`. Empty if the line has groups or setups.
+    lanes: Any
 
 
 def new_line(tables: Tables) -> Line:
@@ -34,7 +37,9 @@ def new_line(tables: Tables) -> Line:
     scale = np.ones(machines, kind)
     status = np.zeros(1, _STATUS)
     status["most_evaluations"] = np.iinfo(np.int64).max
-    return Line(np.zeros(jobs, np.int64), heads, heads.copy(), scale, scale.copy(), status)
+    is_narrow = kind != np.float64 and fits_16_bits(tables)
+    space = new_table(2 * machines * is_plain(tables), kind=np.uint16 if is_narrow else kind)
+    return Line(np.zeros(jobs, np.int64), heads, heads.copy(), scale, scale.copy(), status, space)
 
 
 @inline
@@ -62,7 +67,7 @@ def _advance(tables: Tables, line: Line, previous: int, job: int, before: Any, a
 
 
 @inline
-def _heads_to(tables: Tables, line: Line, count: int) -> None:
+def heads_to(tables: Tables, line: Line, count: int) -> None:
     for k in range(line.status[0].heads_known, count):
         _advance(
             tables,
@@ -76,7 +81,7 @@ def _heads_to(tables: Tables, line: Line, count: int) -> None:
 
 
 @inline
-def _tails_to(tables: Tables, line: Line, count: int) -> None:
+def tails_to(tables: Tables, line: Line, count: int) -> None:
     last = unsigned(len(line.scale) - 1)
     for k in range(line.status[0].tails_known, count):
         position = line.status[0].length - 1 - k
@@ -101,7 +106,7 @@ def _tails_to(tables: Tables, line: Line, count: int) -> None:
 
 @helper
 def makespan(tables: Tables, line: Line) -> float:
-    _heads_to(tables, line, line.status[0].length)
+    heads_to(tables, line, line.status[0].length)
     line.status[0].evaluations += 1
     return float(line.heads[line.status[0].length, -1])
 
@@ -145,8 +150,8 @@ def best_position(
     Ties go to the position that leaves most slack on the other machines.
     """
     length, jobs, job = line.status[0].length, line.jobs, block[-1]
-    _heads_to(tables, line, last)
-    _tails_to(tables, line, length - first)
+    heads_to(tables, line, last)
+    tails_to(tables, line, length - first)
     zero, times = line.heads[0, 0], tables.processing[job]
     best, least_total = -1, np.inf
     line.trial[0] = limit if line.scale.itemsize == 8 else min(limit, 2e9)

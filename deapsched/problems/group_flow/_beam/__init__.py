@@ -1,0 +1,1 @@
+"""Beam search for long flow lines without groups, setups or releases."""

@@ -1,0 +1,219 @@
+"""Annealing on a weighted sum of lateness, for lines without groups or setups.
+
+One sweep prices a job's move to, or exchange with, each of `WIDTH` neighbouring positions, one in
+each lane. It starts at the first change, and stops once no lane can be accepted any more.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from deapsched._kernels import lanes
+from deapsched._kernels.arrays import copy, shift
+from deapsched._kernels.chance import (
+    Cooling,
+    Stream,
+    below,
+    exponential,
+    random_lane,
+    temperature,
+    uniform,
+)
+from deapsched._kernels.jit import helper, inline, long_kernel, signed, unsigned
+from deapsched._kernels.lanes import (
+    NUMBERS,
+    WIDTH,
+    Vector,
+    convert,
+    load,
+    maximum,
+    splat,
+    store,
+    where,
+)
+from deapsched._model.values import Floats, Ints
+from deapsched.problems._general.control import Control, sample, stiffness
+from deapsched.problems.group_flow import _tuning as tuning
+from deapsched.problems.group_flow._tables import PlainLine
+
+
+class Workspace(NamedTuple):
+    #: `[k, machine]`: when the machine ends the first k jobs.
+    heads: Any
+    #: `[k]`: the objective over the first k jobs, their cost, and its slope.
+    worth: Floats
+    cost: Floats
+    slope: Floats
+    #: `[machine, lane]`: when the machine is free.
+    free: Any
+    #: `[machine, lane]`: the times of the jobs that an exchange brings, and then their releases.
+    brought: Any
+    #: Rows of their due times and weights, and one for results.
+    reals: Any
+
+
+def new_workspace(line: PlainLine) -> Workspace:
+    (jobs, machines), kind = line.times.shape, line.times.dtype
+    worth, cost, slope = np.zeros((3, jobs + 1))
+    free, brought = lanes.new_table(2, machines + 1, kind=kind)
+    heads, reals = np.zeros((jobs + 1, machines), kind), lanes.new_table(3, kind=np.float32)
+    return Workspace(heads, worth, cost, slope, free, brought, reals)
+
+
+@helper
+def retime(line: PlainLine, space: Workspace, jobs: Ints, first: int) -> None:
+    for k in range(first, len(jobs)):
+        job, before, after = unsigned(jobs[k]), space.heads[k], space.heads[k + 1]
+        end, times = line.release[job], line.times[job]
+        for machine in range(len(times)):
+            after[machine] = max(end, before[machine]) + times[machine]
+            end = after[machine]
+        late = line.weight[job] * max(0.0, float(end) - line.due[job])
+        space.worth[k + 1] = space.worth[k] + late
+        space.cost[k + 1] = space.cost[k] + late + line.end_price * end
+        space.slope[k + 1] = space.slope[k] + line.end_price + line.weight[job] * (late > 0)
+
+
+@inline
+def _cost(line: PlainLine, space: Workspace, end: Vector, due: Any, weight: Any) -> Vector:
+    end = convert(space.reals, end)
+    return maximum(end - due, 0) * weight + end * line.end_price
+
+
+@inline
+def _run_one(line: PlainLine, space: Workspace, job: int) -> Vector:
+    """The same job in all lanes. Returns its cost."""
+    end, times = splat(space.free, line.release[job]), line.times[job]
+    for machine in range(len(times)):
+        end = maximum(end, load(space.free, machine)) + times[machine]
+        store(space.free, machine, end)
+    return _cost(line, space, end, line.due[job], line.weight[job])
+
+
+@inline
+def _run_three(
+    line: PlainLine, space: Workspace, lane: int, lower: int, own: int, higher: int
+) -> Vector:
+    """The job `own` in one lane, and the others in the lanes on either side."""
+    is_own, is_higher = load(NUMBERS, 0) == lane, load(NUMBERS, 0) > lane
+
+    def by_lane(like: Any, table: Any) -> Vector:
+        return where(is_own, table[own], where(is_higher, table[higher], splat(like, table[lower])))
+
+    end = by_lane(space.free, line.release)
+    low, middle, high = line.times[lower], line.times[own], line.times[higher]
+    for machine in range(len(low)):
+        times = where(is_higher, high[machine], splat(space.free, low[machine]))
+        end = maximum(end, load(space.free, machine)) + where(is_own, middle[machine], times)
+        store(space.free, machine, end)
+    return _cost(
+        line, space, end, by_lane(space.reals, line.due), by_lane(space.reals, line.weight)
+    )
+
+
+@inline
+def _run_each(line: PlainLine, space: Workspace, jobs: Ints) -> Vector:
+    """A job of its own in each lane."""
+    machines = line.times.shape[1]
+    for lane in range(len(jobs)):
+        job = unsigned(jobs[lane])
+        for machine in range(machines):
+            space.brought[machine, lane] = line.times[job, machine]
+        space.brought[machines, lane] = line.release[job]
+        space.reals[0, lane], space.reals[1, lane] = line.due[job], line.weight[job]
+    end = load(space.brought, machines)
+    for machine in range(machines):
+        end = maximum(end, load(space.free, machine)) + load(space.brought, machine)
+        store(space.free, machine, end)
+    return _cost(line, space, end, load(space.reals, 0), load(space.reals, 1))
+
+
+@inline
+def _least_to_come(line: PlainLine, space: Workspace, done: int) -> Vector:
+    """No later job shifts by less than the machine that has shifted least, and costs are convex."""
+    least = splat(space.reals, 0.0 if line.has_releases else math.inf)
+    for machine in range(line.times.shape[1]):
+        free = convert(space.reals, load(space.free, machine))
+        least = lanes.minimum(least, free - space.heads[done, machine])
+    return least * (space.slope[-1] - space.slope[done])
+
+
+@helper
+def sweep(
+    line: PlainLine,
+    space: Workspace,
+    jobs: Ints,
+    origin: int,
+    first: int,
+    swaps: bool,
+    limit: float,
+) -> int:
+    """The lanes whose move adds at most `limit`, as bits. Lane 0 is for position `first`.
+
+    If there are any, `space.reals[2]` holds what each lane adds.
+    """
+    count, job = min(WIDTH, len(jobs) - first), jobs[origin]
+    start, stop = min(first, origin), max(first + count, origin + 1)
+    alive = (1 << count) - 1 - (1 << (origin - first) if first <= origin < first + count else 0)
+    for machine in range(line.times.shape[1]):
+        store(space.free, machine, splat(space.free, space.heads[start, machine]))
+    change = splat(space.reals, 0)
+    for k in range(start, len(jobs)):
+        if k >= stop:
+            cost = _run_one(line, space, jobs[k])
+        elif swaps and k == origin:
+            cost = _run_each(line, space, jobs[first : first + count])
+        elif swaps:
+            cost = _run_three(line, space, k - first, jobs[k], job, jobs[k])
+        else:
+            lower, higher = jobs[k - (k <= origin)], jobs[min(k + (k >= origin), len(jobs) - 1)]
+            cost = _run_three(line, space, k - first, lower, job, higher)
+        change = change + (cost - (space.cost[k + 1] - space.cost[k]))
+        if k >= stop and (k - stop) % 8 == 4:
+            alive &= lanes.bits(change + _least_to_come(line, space, k + 1) <= limit)
+            if not alive:
+                break
+    store(space.reals, 2, change)
+    return alive & lanes.bits(change <= limit)
+
+
+@long_kernel
+def anneal_sweeps(
+    line: PlainLine,
+    space: Workspace,
+    jobs: Ints,
+    best: Ints,
+    control: Control,
+    cooling: Cooling,
+    rng: Stream,
+) -> None:
+    """Price `cooling.moves` moves, and leave the best sequence that it passes in `best`."""
+    retime(line, space, jobs, signed(0))
+    lowest, count, heat = space.worth[-1], len(jobs), 0.0
+    for turn in range(cooling.moves // min(WIDTH, count)):
+        if turn % 64 == 0:
+            heat = stiffness(control) * temperature(cooling, turn * min(WIDTH, count))
+        origin, swaps = below(rng, count), uniform(rng) < tuning.SWAPS
+        first = origin - WIDTH // 2
+        if uniform(rng) < tuning.FAR_SWEEPS:
+            first += int(exponential(rng, tuning.FAR_DISTANCE)) * (2 * below(rng, 2) - 1)
+        first, limit = max(0, min(first, count - WIDTH)), exponential(rng, heat)
+        is_measuring = heat == 0 or turn % tuning.MEASURING_INTERVAL == 0
+        passed = sweep(line, space, jobs, origin, first, swaps, math.inf if is_measuring else limit)
+        if is_measuring:
+            for lane in range(min(WIDTH, count)):
+                if passed >> lane & 1:
+                    sample(control, jobs[origin], space.reals[2, lane], line.noise)
+            passed &= lanes.bits(load(space.reals, 2) <= limit)
+        if not passed:
+            continue
+        target = first + random_lane(rng, passed)
+        if swaps:
+            jobs[origin], jobs[target] = jobs[target], jobs[origin]
+        else:
+            shift(jobs, origin, target)
+        retime(line, space, jobs, min(origin, target))
+        if space.worth[-1] < lowest:
+            lowest = space.worth[-1]
+            copy(jobs, best)
