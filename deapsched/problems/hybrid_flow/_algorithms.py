@@ -7,7 +7,13 @@ from deap import tools
 from deapsched import operators as op
 from deapsched._model.individual import Individual
 from deapsched._model.randomness import random
-from deapsched.algorithms import clonalSelection, eaElitist, particleSwarm, simulatedAnnealing
+from deapsched.algorithms import (
+    clonalSelection,
+    eaElitist,
+    eaMemetic,
+    particleSwarm,
+    simulatedAnnealing,
+)
 from deapsched.operators._mutation import mutInversion
 from deapsched.operators._selection import selRandom, selTournament
 from deapsched.problems._common_algorithms import edd
@@ -120,6 +126,12 @@ def saa(search: Search, *, hot: Amount = 0.05, cold: Amount = 0.0005) -> None:
     simulatedAnnealing(search.population(toolbox, 1)[0], toolbox, search.run, hot=hot, cold=cold)
 
 
+def tour(search: Search) -> None:
+    toolbox = search.toolbox()
+    toolbox._encoding._require_tour()
+    eaMemetic(search.population(toolbox, 0), toolbox, search.run, processes=search.processes)
+
+
 _BUDGET = 10_000
 ALGORITHMS = {
     "memetic": memetic_algorithm(),
@@ -140,5 +152,6 @@ ALGORITHMS = {
     "saa": Algorithm(
         "Simulated annealing on one job order", saa, evaluations=_BUDGET, spreads=False
     ),
+    "tour": Algorithm("Annealing on the tour of a no-wait line", tour, _uses_threads=True),
     "edd": edd(RouteEncoding),
 }

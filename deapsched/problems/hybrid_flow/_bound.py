@@ -9,6 +9,7 @@ from deapsched._model.times import slack
 from deapsched._model.values import Floats
 from deapsched.problems import _bounds
 from deapsched.problems._loads import weighted_load
+from deapsched.problems.hybrid_flow._no_wait import distances
 from deapsched.problems.hybrid_flow._tables import tables_of
 
 
@@ -48,6 +49,9 @@ class Relaxation:
             used = np.arange(1, min(work.shape) + 1)
             edges = (np.sort(head) + np.sort(tail)).cumsum()[: len(used)]
             bound = max(bound, ((edges + work.min(axis=1).sum()) / used).min())
+        if distances.is_no_wait_line(self.tables):
+            tour = distances.relaxed(distances.distances(self.tables.processing))
+            bound = max(bound, self.tables.release.min() + tour.length)
         for _ in range(4 if self.tables.has_downtime else 0):
             bound = max(bound, *(self._around_downtime(s, bound) for s in range(len(self.stages))))
         return _bounds.rounded_up(float(bound), self.shop, "makespan")

@@ -7,9 +7,11 @@ from typing import Any
 import numpy as np
 
 from deapsched import operators as op
+from deapsched._errors import InputError
 from deapsched._kernels import scoring
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Timetable
+from deapsched._model.individual import Individual
 from deapsched._model.objectives import MAKESPAN
 from deapsched._model.plan import Task
 from deapsched._model.randomness import random
@@ -17,6 +19,7 @@ from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems import _genes
 from deapsched.problems._bounds import grain
 from deapsched.problems._encoding import Genes
+from deapsched.problems._general.search import Ongoing
 from deapsched.problems._specialist import Specialist
 from deapsched.problems.hybrid_flow import _route_decoder as decoder
 from deapsched.problems.hybrid_flow import _tuning as tuning
@@ -24,6 +27,13 @@ from deapsched.problems.hybrid_flow._batches import new_workspace
 from deapsched.problems.hybrid_flow._encodings import HybridEncoding
 from deapsched.problems.hybrid_flow._identical import BITS, Classic, anneal_order, classic_of
 from deapsched.problems.hybrid_flow._local_search import MoveMix, anneal_routes
+from deapsched.problems.hybrid_flow._no_wait.distances import MOST_JOBS, is_no_wait_line
+from deapsched.problems.hybrid_flow._no_wait.search import (
+    LAST_MACHINE,
+    TOUR,
+    LastMachineSearch,
+    TourSearch,
+)
 from deapsched.problems.hybrid_flow._route_decoder import Routes
 
 IDENTICAL_MACHINES = Specialist(frozenset({"horizon"}), (MAKESPAN,))
@@ -36,6 +46,7 @@ class RouteEncoding(HybridEncoding):
     """
 
     _is_specialist = True
+    components = (*HybridEncoding.components, "tour_search")
 
     @cached_property
     def widest_stage(self) -> int:
@@ -74,6 +85,27 @@ class RouteEncoding(HybridEncoding):
             return None
         return classic_of(self.quickest, np.diff(self.tables.first), step)
 
+    @cached_property
+    def no_wait(self) -> TourSearch | LastMachineSearch | None:
+        if is_no_wait_line(self.tables) and self._suits(TOUR):
+            return TourSearch(self.tables)
+        if is_no_wait_line(self.tables) and self._suits(LAST_MACHINE):
+            return LastMachineSearch(self.shop, self.tables, self.goals[0], self.latest_end())
+        return None
+
+    def tour_search(self, evaluations: int | None = None) -> Individual:
+        """An individual for a no-wait line: an assignment, patched into a tour and annealed."""
+        self._require_tour()
+        return self.improve(self.construct(), evaluations)[0]
+
+    def _require_tour(self) -> None:
+        TOUR.require(self.shop, self.objectives[0], "the tour search")
+        if self.no_wait is None:
+            raise InputError(
+                f"the tour search needs 2 to {MOST_JOBS} jobs, one machine a stage, waiting limits "
+                "of 0 and times above 0. Choose another."
+            )
+
     def _plain(self, order: list[int], work_weight: float, style: int) -> Genes:
         size = self.task_count()
         return [
@@ -92,6 +124,8 @@ class RouteEncoding(HybridEncoding):
         return self._plain(order, 0.0, decoder.FORWARD)
 
     def good_genes(self) -> Genes:
+        if isinstance(self.no_wait, TourSearch):
+            return self._plain(list(self.no_wait.patched), 0.0, decoder.JOB_BY_JOB)
         style = decoder.FORWARD
         if self.reversible and self.objectives[0] == MAKESPAN.name and random.random() < 0.5:
             style = decoder.BACKWARD
@@ -156,6 +190,8 @@ class RouteEncoding(HybridEncoding):
         return (individual,)
 
     def pace(self) -> Pace:
+        if self.no_wait is not None:
+            return self.no_wait.pace()
         if self.classic is not None and self.job_count > tuning.SMALL_SHOP:
             return Pace(
                 walk=300 * self.job_count**2 * self.stage_count,
@@ -168,6 +204,11 @@ class RouteEncoding(HybridEncoding):
         )
 
     def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
+        if self.no_wait is not None:
+            order = _genes.permutation(individual[0], self.job_count)
+            *orders, control = self.no_wait(order, individual, epoch)
+            genes, found = (self._plain(own.tolist(), 0.0, decoder.JOB_BY_JOB) for own in orders)
+            return genes if control is None else Ongoing(genes, control), found
         last, goal = self.routes_of(individual), scoring.softened(self.goals[0], epoch.start)
         if self.classic is not None and epoch.start < (
             tuning.HANDOVER if self.job_count > tuning.SMALL_SHOP else 0.5

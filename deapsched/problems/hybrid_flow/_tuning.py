@@ -9,3 +9,5 @@ HOT, UNIFORM_HOT, COOLING = 0.4, 0.05, 10
 ORDER_HOT, ORDER_COLD, HANDOVER = 0.028, 0.005, 0.97
 #: The share of moves that change the order, and the chance of one more change in the same move.
 ORDER_MOVES, FURTHER_CHANGE = 0.6, 0.15
+#: The tour: temperatures in the mean reduced cost of a city's best arcs, and the arcs it tries.
+TOUR_HOT, TOUR_COLD, TOUR_CANDIDATES = 0.6, 0.1, 10
