@@ -174,5 +174,8 @@ ALGORITHMS = {
         Assignment,
         lambda own: own.genes_in_order(by_processing(own.shop, -1)),
     ),
+    "lp-rounding": one_shot(
+        "Each job where the linear relaxation prices it lowest", Assignment, Assignment.lp_rounding
+    ),
     "edd": edd(Assignment),
 }

@@ -7,7 +7,7 @@ import numpy as np
 from deapsched._model.shop import Shop
 from deapsched._model.values import Floats
 from deapsched.problems import _bounds
-from deapsched.problems._loads import weighted_load
+from deapsched.problems._loads import optimal_prices, priced_load, weighted_load
 from deapsched.problems._setups import Setups, cheapest_changeover, first_setups, opening_credit
 from deapsched.problems.parallel._changeovers import changeover_bound
 from deapsched.problems.parallel._subsets import best_partition, can_enumerate
@@ -47,7 +47,8 @@ class Relaxation:
         if can_enumerate(tables):
             bound = max(bound, best_partition(tables, math.inf, summed=False))
         else:
-            bound = max(bound, changeover_bound(tables))
+            linear = priced_load(self.work, optimal_prices(self.work))
+            bound = max(bound, linear, changeover_bound(tables))
         return _bounds.rounded_up(float(bound), shop, "makespan")
 
     def setups(self, alone: Floats) -> float:

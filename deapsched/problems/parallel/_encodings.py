@@ -10,6 +10,7 @@ import numpy as np
 from deapsched import operators
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Timetable
+from deapsched._model.individual import Individual
 from deapsched._model.plan import Task
 from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
@@ -25,6 +26,7 @@ from deapsched.problems.parallel import _decoders
 from deapsched.problems.parallel._decoders import anneal_order, decode_order
 from deapsched.problems.parallel._loads import tuning
 from deapsched.problems.parallel._loads.search import ESTIMATED_LOADS, EXACT_LOADS, LoadSearch
+from deapsched.problems.parallel._sharing.search import SHARING, SharingSearch
 from deapsched.problems.parallel._tables import tables_of
 
 
@@ -51,7 +53,24 @@ class _ParallelEncoding(Encoding):
         declared = ESTIMATED_LOADS if self.job_count > tuning.CREW_JOBS else EXACT_LOADS
         return LoadSearch(self.shop, self.goals[0]) if any(map(self._suits, declared)) else None
 
+    @cached_property
+    def sharing(self) -> SharingSearch | None:
+        return SharingSearch(self.shop) if self._suits(SHARING) else None
+
+    def lp_rounding(self) -> Individual:
+        """An individual in which each job goes where the linear relaxation prices it lowest."""
+        SHARING.require(self.shop, self.objectives[0], "LP rounding")
+        machines = (self.sharing or SharingSearch(self.shop)).rounded().tolist()
+        places = zip(self.shop.jobs, machines)
+        tasks = [Task(job=job, machine=self.shop.machines[m], start=0, end=0) for job, m in places]
+        return self.wrap(self.genes_of(tasks))
+
+    def good_genes(self) -> Genes:
+        return super().good_genes() if self.sharing is None else list(self.lp_rounding())
+
     def pace(self) -> Pace:
+        if self.sharing is not None:
+            return self.sharing.pace()
         pace = self.general.pace()
         if self.loads is None:
             return pace
@@ -74,6 +93,11 @@ class _ParallelEncoding(Encoding):
     ) -> tuple[Genes, Genes]:
         """Without `workers`, only the queues are searched."""
         tasks = self.timetable(individual).tasks
+        if self.sharing is not None:
+            home, jobs = tasks["machine"][tasks["job"].argsort()], np.arange(self.job_count)
+            found = self.sharing(home, epoch)
+            last, lowest = (queues_of(own, jobs, self.machine_count) for own in (home, found))
+            return genes_from(last), genes_from(lowest)
         queues = queues_of(tasks["machine"], tasks["job"], self.machine_count)
         if self.loads is not None and epoch.start < self.loads.handover:
             best = self.loads(queues, epoch)
@@ -119,6 +143,9 @@ class Order(_ParallelEncoding):
 
     def genes_of(self, tasks: Sequence[Task]) -> Genes:
         return self.strings_of(tasks)[0]
+
+    def good_genes(self) -> Genes:
+        return Encoding.good_genes(self)  # An order cannot keep the LP's machines.
 
     def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
         return operators.cxPositionBased(ind1, ind2)
@@ -180,6 +207,8 @@ class Assignment(_ParallelEncoding):
     unqualified worker leaves that choice to the earliest-completion rule.
     """
 
+    components = (*Encoding.components, "lp_rounding")
+
     def random_genes(self) -> Genes:
         return [_genes.shuffled(self.job_count), [0] * self.job_count, [0] * self.job_count]
 
@@ -222,6 +251,8 @@ class Assignment(_ParallelEncoding):
 
 class Sequences(_ParallelEncoding):
     """A list of jobs for each machine. The machine that is ready first gets a worker first."""
+
+    components = Assignment.components
 
     @cached_property
     def eligible(self) -> list[list[int]]:

@@ -1,0 +1,1 @@
+"""Sharing jobs out among machines without setups, where only the longest load counts."""
