@@ -7,6 +7,7 @@ from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
 from deapsched._model.times import TOLERANCE
 
+_TELLING_GAP = 0.95
 _RULES = {
     "setup": "changeovers",
     "first_setup": "first setups",
@@ -55,10 +56,7 @@ def summary(shop: Shop, reading: Reading, plan: Plan) -> str:
         lines.append(("status", f"{plan.status}: {plan.reason}"))
     else:
         lines += [("status", f"{plan.status}, checked"), (str(plan.objective), _short(plan.value))]
-    if plan.lower_bound is not None:
-        lines.append(("lower bound", _short(plan.lower_bound)))
-    if plan.gap is not None:
-        lines.append(("gap", f"{plan.gap:.1%}"))
+    lines += _certainty(plan)
     lines += [(name, _short(value)) for name, value in list((plan.values or {}).items())[1:]]
     if plan.tasks and shop.due is not None:
         lines.append(("late jobs", _lateness(late_jobs(shop, plan.tasks))))
@@ -68,6 +66,17 @@ def summary(shop: Shop, reading: Reading, plan: Plan) -> str:
     effort = f"{plan.evaluations:,} evaluations, {plan.seconds:.1f} s"
     lines.append(("search", f"{plan.algorithm}, seed {plan.seed}, {effort}"))
     return aligned(lines)
+
+
+def _certainty(plan: Plan) -> list[tuple[str, str]]:
+    if plan.lower_bound is None:
+        return []
+    bound = _short(plan.lower_bound)
+    if plan.gap is None:
+        return [("lower bound", bound)]
+    if plan.gap >= _TELLING_GAP:
+        return [("lower bound", f"{bound}, which says nothing about how good this plan is")]
+    return [("lower bound", bound), ("gap", f"{plan.gap:.1%}")]
 
 
 def _short(value: float) -> str:

@@ -10,6 +10,9 @@ from deapsched.problems import _bounds
 from deapsched.problems.group_flow._crew import cheapest_crew
 from deapsched.problems.group_flow._tables import members_of, tables_of
 
+# Steps for all assignments of the common order, which keeps them to about half a second.
+_ASSIGNMENT_WORK = 2_000_000_000
+
 
 class _Relaxation:
     """Every machine has its quickest worker, and its own best order of the groups."""
@@ -54,8 +57,37 @@ class _Relaxation:
         factor = self.tables.factor if self.shop.workers else self.quickest[:, None]
         ends = self.machine_ends(factor) + self.tail.min(axis=0)[:, None]
         by_machine = _bottleneck(ends) if self.shop.workers else ends.max()
-        bound = max(by_machine, self.earliest.max(), self._pairs())
+        bound = max(by_machine, self.earliest.max(), self._pairs(), self._common_order())
         return _bounds.rounded_up(float(bound), self.shop, "makespan")
+
+    def _common_order(self) -> float:
+        """All machines keep one order, so a weighted mean of their ends has one assignment bound.
+
+        The weights move towards the machines that end last under that assignment.
+        """
+        tables, groups = self.tables, members_of(self.tables)
+        count, machines = len(groups), self.times.shape[1]
+        rounds = min(60, _ASSIGNMENT_WORK // ((count + 10) ** 2 * (count + 4 * machines)))
+        if count < 2 or not rounds:
+            return 0.0
+        leaders = [members[0] for members in groups]
+        setup = tables.setup[np.ix_(tables.row[[*leaders, -1]], tables.column[leaders])]
+        arcs = np.zeros((count + 1, count + 1, machines))
+        arcs[:, :count] = setup * self.quickest
+        for group, members in enumerate(groups):
+            arcs[count, group] = np.maximum(arcs[count, group], self.head[members].min(axis=0))
+            arcs[group, count] = self.tail[members].min(axis=0)
+        busy, weight, best = self.times.sum(axis=0), np.full(machines, 1 / machines), 0.0
+        for turn in range(rounds):
+            cost = arcs @ weight
+            np.fill_diagonal(cost, np.inf)
+            ends = busy + arcs[range(count + 1), cheapest_crew(cost)].sum(axis=0)
+            best, spread = max(best, float(ends @ weight)), np.ptp(ends)
+            if spread <= 1e-9 * best:
+                break
+            weight *= np.exp(2 * (ends - ends.max()) / spread / (turn + 1) ** 0.7)
+            weight /= weight.sum()
+        return best
 
     def _pairs(self) -> float:
         """Johnson's rule for two machines, with those in between as mere delays."""

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.shop import Shop
 from deapsched._model.values import Floats
 from deapsched.problems import _bounds
@@ -12,6 +13,7 @@ from deapsched.problems._setups import Setups, cheapest_changeover, first_setups
 from deapsched.problems.parallel._changeovers import changeover_bound
 from deapsched.problems.parallel._subsets import best_partition, can_enumerate
 from deapsched.problems.parallel._tables import staffed, tables_of
+from deapsched.problems.parallel._time_indexed import time_indexed_bound
 
 
 class Relaxation:
@@ -76,6 +78,8 @@ def lower_bound(shop: Shop, objective: str) -> float:
     else:
         ranked = np.cumsum(np.sort(relaxed.work.min(axis=1))) / len(shop.machines)
         bound = _bounds.dated_bound(shop, objective, relaxed.earliest, relaxed.makespan(), ranked)
+        if not (own := OBJECTIVES[objective]).is_max:
+            bound = max(bound, time_indexed_bound(shop, own, relaxed.work, relaxed.end))
     return _bounds.rounded_up(float(bound), shop, objective)
 
 
