@@ -1,6 +1,5 @@
 """Random numbers for kernels (SplitMix64), with the state in the caller's hands."""
 
-import math
 from typing import NamedTuple
 
 import numba
@@ -11,6 +10,9 @@ from deapsched._kernels.jit import inline
 from deapsched._kernels.lanes import first_lane
 
 Stream = NDArray[np.uint64]
+
+# The exponential distribution as a table, since a logarithm costs as much as a quick move.
+_QUANTILES = -np.log((np.arange(2048) + 0.5) / 2048).astype(np.float32)
 
 
 def stream(seed: int) -> Stream:
@@ -46,7 +48,7 @@ def exponential(state: Stream, mean: float) -> float:
 
     Drawing this before the move lets its evaluation stop as soon as it cannot pass.
     """
-    return -mean * math.log(uniform(state))
+    return mean * float(_QUANTILES[_bits(state) >> np.uint64(21)])
 
 
 @inline

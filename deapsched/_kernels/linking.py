@@ -8,7 +8,7 @@ from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
-from numba.core.types import unliteral
+from numba.core.types.misc import unliteral
 
 _STEPS = ("_optimize_final_module", "_finalize_final_module", "_finalize_dynamic_globals")
 

@@ -12,6 +12,10 @@ from deapsched.algorithms._walk import anneal_walks
 _PROBE = 0.02
 # Walks side by side under an evaluation budget. It must not depend on the number of processes.
 _WALKS_SIDE_BY_SIDE = 4
+# Where on the cooling curve children start, and the share of walks that start afresh.
+_CHILD_STARTS, _IMMIGRANTS = (0.2, 0.7), 0.1
+# A population that has not gained in this many walks for each member makes way for a new one.
+_IDLE_WALKS = 4
 
 
 class _Generation(NamedTuple):
@@ -44,12 +48,13 @@ def eaMemetic(
     run.record(survivors)
     pace = toolbox.pace()
     full_walk = pace.walk
+    elders: list[Any] = []
     generation = _probe(run, full_walk)
     # What was handed in is warmed gently, so that the search builds on it rather than melts it.
     parents, starts = survivors[:1], [(1 + pace.reheat) / 2 if given else 0.3]
     # Every epoch costs a round trip to the other processes, so those epochs are longer.
     epoch_seconds = 0.03 if processes == 1 else 0.1
-    founders = 0
+    founders = idle = 0
     while parents and not run.done:
         began, spent = run.seconds, run.evaluations
         children = anneal_walks(
@@ -62,26 +67,34 @@ def eaMemetic(
             epoch_seconds=epoch_seconds,
             contest=generation.evaluations == math.inf,
         )
-        survivors = _survivors(children + survivors, population_size)
+        leader, survivors = survivors[:1], _survivors(children + survivors, population_size)
+        has_gained = not leader or survivors[0].fitness.values < leader[0].fitness.values
+        idle = 0 if has_gained else idle + len(children)
         run.record(survivors)
         if run.done:
             break
         rate = (run.evaluations - spent) / len(parents) / max(run.seconds - began, 1e-6)
         generation = _next_generation(run, full_walk, generation, rate, processes)
         parents, starts = [], []
+        if idle > _IDLE_WALKS * population_size and generation.room > 2 * population_size:
+            elders, survivors, founders = _survivors(survivors + elders, population_size), [], 1
         for _ in range(generation.size):
             if founders == 0:
                 parent, start = toolbox.clone(survivors[0]), pace.reheat if given else 0.0
-            elif founders < min(population_size, generation.room / 2) or random.random() < 0.2:
+            elif (
+                founders < min(population_size, generation.room / 2)
+                or not survivors
+                or random.random() < _IMMIGRANTS
+            ):
                 parent, start = toolbox.construct(), 0.0
             else:
-                parent, start = _child(toolbox, survivors), random.uniform(0.2, 0.7)
+                parent, start = _child(toolbox, survivors), random.uniform(*_CHILD_STARTS)
             founders += start == 0 or not founders
             parents.append(parent)
             starts.append(start)
         # One at a time, since so little work is not worth sending to other processes.
         parents = [done for parent in parents for done in run.evaluate(toolbox, [parent])]
-    return survivors, run.logbook
+    return _survivors(survivors + elders, population_size), run.logbook
 
 
 def _is_timed(run: Run) -> bool:

@@ -8,7 +8,8 @@ from deapsched._kernels import clock
 from deapsched._model.randomness import random
 from deapsched.algorithms._run import Run, Toolbox
 
-_FEWEST_EPOCHS = 12
+# In a walk, and in one so short that the time between epochs would tell.
+_FEWEST_EPOCHS, _FEWEST_SHORT_EPOCHS = 12, 3
 _SHORT_EPOCH = 2000
 _CULL_INTERVAL = 0.08
 
@@ -70,11 +71,14 @@ def anneal_walks(
     timed = seconds < math.inf
     pace, slowed = toolbox.pace(), False
     length = first_length = pace.epoch / (16 if timed else 1)
+    fewest = _FEWEST_EPOCHS
+    if evaluations <= 2 * pace.epoch and pace.slow_from == math.inf:
+        length, fewest = pace.epoch, _FEWEST_SHORT_EPOCHS
     began, spent, progress, rate = clock.now(), 0.0, 0.0, math.inf
     while progress < 1 and not run.done:
         if not slowed and any(s + (1 - s) * progress >= pace.slow_from for s in starts):
             slowed, length, rate = True, first_length, math.inf
-        length = max(1, min(length, max(evaluations / _FEWEST_EPOCHS, _SHORT_EPOCH)))
+        length = max(1, min(length, max(evaluations / fewest, _SHORT_EPOCH)))
         count = int(min(length, evaluations - spent, run.evaluations_left / len(walks)))
         if count < 1:
             break

@@ -28,7 +28,7 @@ def memetic_algorithm(
 ) -> Algorithm:
     """`tidy` gives a family's plans their last touch, and worsens no objective."""
 
-    def memetic(search: Search, *, population_size: Size = 8, specialists: bool = True) -> None:
+    def memetic(search: Search, *, population_size: Size = 16, specialists: bool = True) -> None:
         _search_ranks(search, population_size, specialists)
         if tidy is not None and (tasks := search.best_tasks()) and search.is_valid(tasks):
             neat = tidy(search.shop, tasks)

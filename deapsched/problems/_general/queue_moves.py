@@ -14,6 +14,7 @@ from deapsched._kernels.jit import inline, unsigned
 from deapsched._model.values import Ints
 from deapsched.problems._general import tuning
 from deapsched.problems._general.model import NONE, Model
+from deapsched.problems._general.prices import Prices, job_cost
 
 _MOST_MACHINES, _MOST_PIECES = 4, 5
 # `cost`, `slope` and `idles` add up from the start of the queue.
@@ -90,6 +91,27 @@ def _block(current: Current, machine: int, position: int, rng: Stream) -> tuple[
 
 
 @inline
+def _loose_block(model: Model, current: Current, edit: Any, position: int, rng: Stream) -> None:
+    """Make the edit's block one that has an end at `position`, and leaves little setup behind."""
+    machine, length = unsigned(edit.machine), current.length[unsigned(edit.machine)]
+    queue, setup, lowest = current.entries[machine], model.setup[machine], math.inf
+    least, is_onward = 1 + int(exponential(rng, tuning.BLOCK_LENGTH)), below(rng, 2) == 0
+    for size in range(least, least + tuning.BLOCK_SIZES_TRIED):
+        start, stop = (
+            (position, position + size) if is_onward else (position + 1 - size, position + 1)
+        )
+        if start < 0 or stop > length:
+            break
+        row = unsigned(queue[unsigned(start - 1)].row if start else len(setup) - 1)
+        added = -setup[row, unsigned(queue[unsigned(start)].column)]
+        if stop < length:
+            column = unsigned(queue[unsigned(stop)].column)
+            added += setup[row, column] - setup[unsigned(queue[unsigned(stop - 1)].row), column]
+        if added < lowest:
+            edit.start, edit.stop, lowest = start, stop, added
+
+
+@inline
 def _position_at(current: Current, machine: int, time: float) -> int:
     """How many of the machine's operations have ended by then."""
     low, high = 0, current.length[unsigned(machine)]
@@ -133,6 +155,34 @@ def _cheapest_position(
 
 
 @inline
+def _timely_position(
+    model: Model, current: Current, prices: Prices, edit: Any, operation: int, centre: int
+) -> int:
+    """Where near `centre` the operation's own cost and the delay of the others add up to least."""
+    machine, length = unsigned(edit.machine), current.length[unsigned(edit.machine)]
+    queue, own = current.entries[machine], model.operations[unsigned(operation)]
+    time, best, lowest = model.time[unsigned(own.job), machine], edit.start, math.inf
+    saved = 0.0
+    if edit.stop > edit.start:
+        saved = queue[edit.stop - 1].end - (queue[edit.start - 1].end if edit.start else 0.0)
+    for position in range(max(1, centre - tuning.WINDOW), min(length, centre + tuning.WINDOW) + 1):
+        if not edit.start < position <= edit.stop:
+            before = queue[unsigned(position - 1)]
+            end = max(own.release, before.end - saved * (position > edit.stop)) + time
+            cost = job_cost(prices, own, end) - time * before.slope
+            if cost < lowest:
+                best, lowest = position, cost
+    return best
+
+
+@inline
+def _aim(model: Model, entry: Any, rng: Stream) -> float:
+    """The time at which to look for a new place: its present end, or often its due time."""
+    due = model.operations[unsigned(entry.operation)].due
+    return due if due < math.inf and uniform(rng) < tuning.AIMED_MOVES else entry.end
+
+
+@inline
 def _within_machine(model: Model, current: Current, is_dated: bool, rng: Stream) -> int:
     """Move the first edit's block along its queue, or let it change places with another."""
     edit = current.edits[0]
@@ -141,12 +191,15 @@ def _within_machine(model: Model, current: Current, is_dated: bool, rng: Stream)
     others = length - (stop - start)
     if others == 0:
         return 0
-    target, kind = below(rng, others), below(rng, 8)
+    target, kind = below(rng, others), below(rng, 8 if model.setup.shape[2] > 1 else 4)
     if is_dated and below(rng, 2):
         distance = int(exponential(rng, tuning.SHORT_DISTANCE))
-        target = (start + distance if below(rng, 2) else start - 1 - distance + others * 8) % others
+        centre, time = start, _aim(model, queue[stop - 1], rng)
+        if time != queue[stop - 1].end:
+            centre, distance = _position_at(current, machine, time) - (stop - start), distance // 2
+        target = min(others - 1, max(0, centre + (distance if below(rng, 2) else -1 - distance)))
     target += (stop - start) * (target >= start)
-    if kind < 2:
+    if kind < 2 and (stop - start == 1 or below(rng, 3) == 0):
         first, last = _block(current, machine, target, rng)
         first, last = (first, min(last, start)) if target < start else (max(first, stop), last)
         left, left_stop = min(first, start), min(last, stop)
@@ -159,8 +212,8 @@ def _within_machine(model: Model, current: Current, is_dated: bool, rng: Stream)
         _append(current, 0, machine, right_stop, length)
         return 1
     position = target + (target >= stop)
-    if kind < 6 and model.setup.shape[2] > 1:
-        window = tuning.DATED_WINDOW if is_dated else tuning.WINDOW
+    if model.setup.shape[2] > 1 and below(rng, 8):
+        window = 1 + below(rng, tuning.WINDOW) if is_dated else tuning.WINDOW
         position = _cheapest_position(
             model, current, edit, queue[start], queue[stop - 1], position, window, True
         )
@@ -188,12 +241,35 @@ def _near(current: Current, machine: int, time: float, is_dated: bool, rng: Stre
 
 
 @inline
+def _exchange_tails(current: Current, machine: int, rng: Stream) -> int:
+    """From the first edit's block on, two machines take over each other's queues."""
+    edit, other = current.edits[0], current.edits[1]
+    time = current.entries[edit.machine, edit.start - 1].end if edit.start else 0.0
+    edit.stop, other.machine, other.stop = (
+        current.length[edit.machine],
+        machine,
+        current.length[machine],
+    )
+    other.start = min(other.stop, _position_at(current, machine, time) + below(rng, 2))
+    _describe(current, 0, machine, other.start, other.stop, edit.start)
+    _describe(current, 1, edit.machine, edit.start, edit.stop, other.start)
+    return 2
+
+
+@inline
 def _ejection_chain(
-    model: Model, current: Current, lottery: Ints, machine: int, is_dated: bool, rng: Stream
+    model: Model,
+    current: Current,
+    prices: Prices,
+    lottery: Ints,
+    machine: int,
+    is_dated: bool,
+    rng: Stream,
 ) -> int:
     """Send the first edit's block to `machine`, where it may eject one that moves on in turn."""
     origin, count, is_closed = current.edits[0].machine, 1, False
-    time = current.entries[unsigned(origin), unsigned(current.edits[0].start)].end
+    first = current.entries[unsigned(origin), unsigned(current.edits[0].start)]
+    time = _aim(model, first, rng) if is_dated else first.end
     ejections = 0 if below(rng, 4) == 0 else 1 + (below(rng, 3) == 0)
     while True:
         edit, length = current.edits[unsigned(count)], current.length[unsigned(machine)]
@@ -232,7 +308,9 @@ def _ejection_chain(
             arriving = current.entries[unsigned(source.machine)]
             head, tail = arriving[unsigned(source.start)], arriving[unsigned(stop - 1)]
             if edit.stop == edit.start:
-                position = _near(current, edit.machine, head.end, is_dated, rng)
+                position = _near(current, edit.machine, time, is_dated, rng)
+            if is_dated and uniform(rng) < tuning.TIMELY_MOVES:
+                position = _timely_position(model, current, prices, edit, head.operation, position)
             if model.setup.shape[2] > 1 and below(rng, 8):
                 window = tuning.DATED_WINDOW if is_dated else tuning.WINDOW
                 position = _cheapest_position(
@@ -244,7 +322,13 @@ def _ejection_chain(
 
 @inline
 def propose(
-    model: Model, current: Current, lottery: Ints, operation: int, is_dated: bool, rng: Stream
+    model: Model,
+    current: Current,
+    prices: Prices,
+    lottery: Ints,
+    operation: int,
+    is_dated: bool,
+    rng: Stream,
 ) -> int:
     """Describe a move of the operation. Returns the number of edits, or 0 if there is no move."""
     edit, place = current.edits[0], current.places[unsigned(operation)]
@@ -255,5 +339,9 @@ def propose(
         if machine == edit.machine:
             machine = _draw_machine(model, lottery, operation, rng)
     if machine == edit.machine:
+        if model.setup.shape[2] > 1 and uniform(rng) < tuning.LOOSE_BLOCKS:
+            _loose_block(model, current, edit, place.position, rng)
         return _within_machine(model, current, is_dated, rng)
-    return _ejection_chain(model, current, lottery, machine, is_dated, rng)
+    if is_dated and uniform(rng) < tuning.TAIL_EXCHANGES:
+        return _exchange_tails(current, machine, rng)
+    return _ejection_chain(model, current, prices, lottery, machine, is_dated, rng)

@@ -243,7 +243,7 @@ def anneal_queues(
 ) -> None:
     """Try `cooling.moves` moves on `queues`, and leave the best that it passes in `best`."""
     current, schedule, count = space.current, space.schedule, len(model.operations)
-    lowest, move, cost = math.inf, -1, 0.0
+    lowest, move, cost, accepted = math.inf, -1, 0.0, 0
     # Small shops have few moves worth building, and need their turns and workers right.
     staffing_share = max(tuning.STAFFING_MOVES, 2 / (count + 4)) * space.searches_staffing
     while move < cooling.moves:
@@ -272,7 +272,7 @@ def anneal_queues(
                     current, current.places[operation].machine, current.places[operation].position
                 )
             else:
-                edits = propose(model, current, space.lottery, operation, is_dated, rng)
+                edits = propose(model, current, prices, space.lottery, operation, is_dated, rng)
                 limit = allowed + (
                     exponential(rng, tuning.LENIENCY * temperature) if space.is_coupled else 0.0
                 )
@@ -324,6 +324,10 @@ def anneal_queues(
                         current.edits[number].machine,
                         _unchanged(current, number),
                     )
+            # Scoring and saving take time in step with the shop's size, which a move does not.
+            accepted += 1
+            if accepted % (1 + count // 150) and not space.is_coupled:
+                continue
             worth = _fitness(goal, space)
             if worth < lowest:
                 lowest = worth

@@ -53,6 +53,7 @@ class GeneralSearch:
         self._shop, self._model, self._goal = shop, model, goal
         self._jobs, self._machines = shop.processing.shape
         self._is_one_stage = len(model.operations) == self._jobs and model.queues_empty_runs
+        self._is_sum = bool(goal.terms[0].of_jobs and not goal.terms[0].is_max)
         operators = set(shop.operator or shop.machines)
         self.is_coupled = bool(shop.workers) or len(operators) < self._machines
 
@@ -74,7 +75,13 @@ class GeneralSearch:
         least = (
             tuning.TARDY_STIFFNESS * float(self._goal.weight.mean()) * self._goal.terms[0].counts
         )
-        return Scale(unit, max(grain(self._shop), 0.05 * unit), background, float(least))
+        return Scale(
+            unit,
+            max(grain(self._shop), 0.05 * unit),
+            background,
+            float(least),
+            tuning.TARDINESS_SLOPE,
+        )
 
     @cached_property
     def _lottery(self) -> Ints:
@@ -87,7 +94,8 @@ class GeneralSearch:
                 walk=30 * jobs * operations + 5000, epoch=2_000_000 // (operations + 10) + 1
             )
         epoch = max(2000, (5_000_000 if self.is_coupled else 20_000_000) // (jobs + 50))
-        return Pace(20 * jobs**3 + 20_000, epoch, self._estimates_until or math.inf)
+        walk = tuning.SUM_WALK if self._is_sum else tuning.WALK
+        return Pace(int(walk * jobs**3) + 20_000, epoch, self._estimates_until or math.inf)
 
     def on_queues(
         self, queues: Queues, individual: Any, epoch: Epoch, *, searches_staffing: bool = False
@@ -112,6 +120,9 @@ class GeneralSearch:
         )
         if is_estimated:
             queues.worker[:], queues.delay[:] = NONE, 0
+        cooling = self._cooling(epoch, tuning.HOT, tuning.COLD)
+        if self._is_sum and "setup" in self._shop._features:
+            cooling = self._cooling(epoch, tuning.SETUPS_HOT, tuning.SETUPS_COLD)
         queue_search.anneal_queues(
             self._congested if is_estimated else self._model,
             self._goal,
@@ -119,7 +130,7 @@ class GeneralSearch:
             queues,
             best,
             control,
-            self._cooling(epoch, tuning.HOT, tuning.COLD),
+            cooling,
             self.scale,
             math.inf if is_estimated else epoch.record,
             stream(epoch.seed),

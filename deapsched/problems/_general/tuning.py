@@ -38,3 +38,14 @@ BLOCK_LENGTH, SHORT_DISTANCE = 3.0, 5.0
 DATED_WINDOW, WINDOW = 3, 16
 #: What the mean end of the jobs counts beside tardiness, so that early jobs make room.
 TARDINESS_SLOPE = 0.1
+#: With setups: the share of moves along a queue whose block is chosen to leave little setup
+#: behind, and from how many sizes.
+LOOSE_BLOCKS, BLOCK_SIZES_TRIED = 0.6, 6
+#: The moves of a full walk on queues, in cubes of the number of jobs. Sums over jobs have many deep
+#: basins, among which short walks and crossover choose better than a long walk.
+WALK, SUM_WALK = 20, 0.2
+#: Temperatures for such sums where setups depend on the sequence: that freezes sooner.
+SETUPS_HOT, SETUPS_COLD = 1.2, 0.05
+#: With dates, the shares of moves that aim at a job's due time, that choose its position by the
+#: slopes, and that exchange the ends of two queues.
+AIMED_MOVES, TIMELY_MOVES, TAIL_EXCHANGES = 0.25, 0.25, 0.05
