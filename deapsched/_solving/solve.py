@@ -64,8 +64,8 @@ def solve(
     The result is never worse than a valid `start`; any other is carried over as far as it goes.
 
     The same `seed` and `evaluations` give the same plan, however many `threads` share the work,
-    or SCOOP `processes`, here or on `hosts`. The caller's `random` state is left as it was. `progress` is
-    called often. Ctrl-C raises `Interrupted`, which holds the best plan.
+    or SCOOP `processes`, here or on `hosts`. The caller's `random` state is left as it was.
+    `progress` is called often. Ctrl-C raises `Interrupted`, which holds the best plan.
     """
     family = family_of(shop)
     chosen = family.algorithm(algorithm)

@@ -1,4 +1,4 @@
-"""Annealing on a weighted sum of lateness, for lines without groups or setups.
+"""Annealing on a weighted sum of lateness, over the order of the jobs.
 
 One sweep prices a job's move to, or exchange with, each of `WIDTH` neighbouring positions, one in
 each lane. It starts at the first change, and stops once no lane can be accepted any more.
@@ -34,12 +34,30 @@ from deapsched._kernels.lanes import (
 )
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._general.control import Control, sample, stiffness
-from deapsched.problems.group_flow import _tuning as tuning
-from deapsched.problems.group_flow._tables import PlainLine
+from deapsched.problems._sweeps import tuning
+
+
+class JobList(NamedTuple):
+    """A shop in narrow numbers. A job costs its weighted lateness."""
+
+    #: `[job, machine]`; one column if the machines stand in parallel.
+    times: Any
+    release: Any
+    #: 0 where completion times count.
+    due: Any
+    weight: Any
+    machines: int
+    #: Whether each job takes the machine that is free first, rather than passing them all.
+    in_parallel: bool
+    #: What a unit of any job's end costs besides, so that early jobs make room.
+    end_price: float
+    #: Changes of cost below this are rounding error.
+    noise: float
+    has_releases: bool
 
 
 class Workspace(NamedTuple):
-    #: `[k, machine]`: when the machine ends the first k jobs.
+    #: `[k, machine]`: when the machine ends the first k jobs; in parallel, in rising order.
     heads: Any
     #: `[k]`: the objective over the first k jobs, their cost, and its slope.
     worth: Floats
@@ -53,8 +71,8 @@ class Workspace(NamedTuple):
     reals: Any
 
 
-def new_workspace(line: PlainLine) -> Workspace:
-    (jobs, machines), kind = line.times.shape, line.times.dtype
+def new_workspace(line: JobList) -> Workspace:
+    jobs, machines, kind = len(line.times), line.machines, line.times.dtype
     worth, cost, slope = np.zeros((3, jobs + 1))
     free, brought = lanes.new_table(2, machines + 1, kind=kind)
     heads, reals = np.zeros((jobs + 1, machines), kind), lanes.new_table(3, kind=np.float32)
@@ -62,13 +80,19 @@ def new_workspace(line: PlainLine) -> Workspace:
 
 
 @helper
-def retime(line: PlainLine, space: Workspace, jobs: Ints, first: int) -> None:
+def retime(line: JobList, space: Workspace, jobs: Ints, first: int) -> None:
     for k in range(first, len(jobs)):
         job, before, after = unsigned(jobs[k]), space.heads[k], space.heads[k + 1]
         end, times = line.release[job], line.times[job]
         for machine in range(len(times)):
             after[machine] = max(end, before[machine]) + times[machine]
             end = after[machine]
+        for machine in range(1, len(after) if line.in_parallel else 0):
+            last = after[machine - 1]
+            after[machine - 1], after[machine] = (
+                min(last, before[machine]),
+                max(last, before[machine]),
+            )
         late = line.weight[job] * max(0.0, float(end) - line.due[job])
         space.worth[k + 1] = space.worth[k] + late
         space.cost[k + 1] = space.cost[k] + late + line.end_price * end
@@ -76,24 +100,31 @@ def retime(line: PlainLine, space: Workspace, jobs: Ints, first: int) -> None:
 
 
 @inline
-def _cost(line: PlainLine, space: Workspace, end: Vector, due: Any, weight: Any) -> Vector:
+def _finish(line: JobList, space: Workspace, end: Vector, due: Any, weight: Any) -> Vector:
+    """Ends a job's step. In parallel it ran on the first machine, which now takes its rank."""
+    last = end
+    for machine in range(1, line.machines if line.in_parallel else 0):
+        free = load(space.free, machine)
+        store(space.free, machine - 1, lanes.minimum(last, free))
+        last = maximum(last, free)
+        store(space.free, machine, last)
     end = convert(space.reals, end)
     return maximum(end - due, 0) * weight + end * line.end_price
 
 
 @inline
-def _run_one(line: PlainLine, space: Workspace, job: int) -> Vector:
+def _run_one(line: JobList, space: Workspace, job: int) -> Vector:
     """The same job in all lanes. Returns its cost."""
     end, times = splat(space.free, line.release[job]), line.times[job]
     for machine in range(len(times)):
         end = maximum(end, load(space.free, machine)) + times[machine]
         store(space.free, machine, end)
-    return _cost(line, space, end, line.due[job], line.weight[job])
+    return _finish(line, space, end, line.due[job], line.weight[job])
 
 
 @inline
 def _run_three(
-    line: PlainLine, space: Workspace, lane: int, lower: int, own: int, higher: int
+    line: JobList, space: Workspace, lane: int, lower: int, own: int, higher: int
 ) -> Vector:
     """The job `own` in one lane, and the others in the lanes on either side."""
     is_own, is_higher = load(NUMBERS, 0) == lane, load(NUMBERS, 0) > lane
@@ -107,13 +138,13 @@ def _run_three(
         times = where(is_higher, high[machine], splat(space.free, low[machine]))
         end = maximum(end, load(space.free, machine)) + where(is_own, middle[machine], times)
         store(space.free, machine, end)
-    return _cost(
+    return _finish(
         line, space, end, by_lane(space.reals, line.due), by_lane(space.reals, line.weight)
     )
 
 
 @inline
-def _run_each(line: PlainLine, space: Workspace, jobs: Ints) -> Vector:
+def _run_each(line: JobList, space: Workspace, jobs: Ints) -> Vector:
     """A job of its own in each lane."""
     machines = line.times.shape[1]
     for lane in range(len(jobs)):
@@ -126,14 +157,14 @@ def _run_each(line: PlainLine, space: Workspace, jobs: Ints) -> Vector:
     for machine in range(machines):
         end = maximum(end, load(space.free, machine)) + load(space.brought, machine)
         store(space.free, machine, end)
-    return _cost(line, space, end, load(space.reals, 0), load(space.reals, 1))
+    return _finish(line, space, end, load(space.reals, 0), load(space.reals, 1))
 
 
 @inline
-def _least_to_come(line: PlainLine, space: Workspace, done: int) -> Vector:
+def _least_to_come(line: JobList, space: Workspace, done: int) -> Vector:
     """No later job shifts by less than the machine that has shifted least, and costs are convex."""
     least = splat(space.reals, 0.0 if line.has_releases else math.inf)
-    for machine in range(line.times.shape[1]):
+    for machine in range(line.machines):
         free = convert(space.reals, load(space.free, machine))
         least = lanes.minimum(least, free - space.heads[done, machine])
     return least * (space.slope[-1] - space.slope[done])
@@ -141,7 +172,7 @@ def _least_to_come(line: PlainLine, space: Workspace, done: int) -> Vector:
 
 @helper
 def sweep(
-    line: PlainLine,
+    line: JobList,
     space: Workspace,
     jobs: Ints,
     origin: int,
@@ -156,7 +187,7 @@ def sweep(
     count, job = min(WIDTH, len(jobs) - first), jobs[origin]
     start, stop = min(first, origin), max(first + count, origin + 1)
     alive = (1 << count) - 1 - (1 << (origin - first) if first <= origin < first + count else 0)
-    for machine in range(line.times.shape[1]):
+    for machine in range(line.machines):
         store(space.free, machine, splat(space.free, space.heads[start, machine]))
     change = splat(space.reals, 0)
     for k in range(start, len(jobs)):
@@ -180,7 +211,7 @@ def sweep(
 
 @long_kernel
 def anneal_sweeps(
-    line: PlainLine,
+    line: JobList,
     space: Workspace,
     jobs: Ints,
     best: Ints,

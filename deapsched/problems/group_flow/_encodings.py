@@ -25,6 +25,7 @@ from deapsched.problems._general import dispatching
 from deapsched.problems._general.builder import new_schedule
 from deapsched.problems._general.model import FEATURES, NONE, lowered
 from deapsched.problems._general.search import GeneralSearch, Ongoing, control_of
+from deapsched.problems._sweeps.search import SWEEPS, Sweeps, sweeps_for
 from deapsched.problems.group_flow import _specialists as specialists
 from deapsched.problems.group_flow import _tuning as tuning
 from deapsched.problems.group_flow._crew import cheapest_crew, nearest_crew
@@ -33,7 +34,6 @@ from deapsched.problems.group_flow._tables import (
     is_plain,
     latest_end,
     members_of,
-    plain_line,
     tables_of,
 )
 
@@ -76,9 +76,9 @@ class _GroupEncoding(Encoding):
         return None
 
     @cached_property
-    def sweeps(self) -> specialists.Sweeps | None:
-        line = plain_line(self.tables, self.goals[0]) if self._suits(specialists.SWEEPS) else None
-        return None if line is None else specialists.Sweeps(line)
+    def sweeps(self) -> Sweeps | None:
+        suits = self._suits(SWEEPS) and is_plain(self.tables)
+        return sweeps_for(self.shop, self.goals[0], in_parallel=False) if suits else None
 
     @cached_property
     def general(self) -> GeneralSearch:
@@ -193,7 +193,7 @@ class _GroupEncoding(Encoding):
         state = self.state_of(individual)
         if self.sweeps is not None:
             control = control_of(individual, self.job_count, self.goals[0])
-            best = self.sweeps(state, control, epoch)
+            best = State(self.sweeps(state.sequence, control, epoch), state.crew)
             return (
                 Ongoing(self.genes_from(state), control),
                 self.genes_from(best),

@@ -8,12 +8,11 @@ import numpy as np
 from deapsched._kernels import scoring
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Goal
-from deapsched._model.objectives import COMPLETION_TIME, MAKESPAN, TARDINESS
+from deapsched._model.objectives import COMPLETION_TIME, MAKESPAN
 from deapsched._model.shop import Shop
 from deapsched._model.values import Ints
 from deapsched.algorithms._run import Run
 from deapsched.algorithms._walk import Epoch, Pace
-from deapsched.problems._general.control import Control
 from deapsched.problems._specialist import Specialist
 from deapsched.problems.group_flow import _tuning as tuning
 from deapsched.problems.group_flow._beam.guides import ByCompletion, ByMakespan
@@ -21,13 +20,11 @@ from deapsched.problems.group_flow._beam.search import beam_pass
 from deapsched.problems.group_flow._greedy import State, construct, iterated_greedy
 from deapsched.problems.group_flow._line import new_line
 from deapsched.problems.group_flow._line_annealing import anneal_line
-from deapsched.problems.group_flow._sweeps import anneal_sweeps, new_workspace
-from deapsched.problems.group_flow._tables import PlainLine, Tables, in_whole_numbers, is_plain
+from deapsched.problems.group_flow._tables import Tables, in_whole_numbers, is_plain
 
 _LINE = frozenset({"horizon", "setup", "first_setup", "workers", "setup_factor"})
 ITERATED_GREEDY = Specialist(_LINE, (MAKESPAN,))
 LINE_ANNEALING = Specialist(_LINE | {"release"}, takes_caps=True)
-SWEEPS = Specialist(frozenset({"release"}), (COMPLETION_TIME, TARDINESS))
 BEAM_SEARCH = Specialist(frozenset({"horizon"}), (MAKESPAN, COMPLETION_TIME))
 
 
@@ -116,22 +113,3 @@ class LineAnnealing(_LineSearch):
             stream(epoch.seed),
         )
         return last, best, epoch.evaluations
-
-
-class Sweeps:
-    def __init__(self, line: PlainLine) -> None:
-        self.line = line
-
-    def pace(self) -> Pace:
-        jobs, machines = self.line.times.shape
-        epoch = 3 * 10**8 // (jobs * (machines + 10) + 500)
-        return Pace(walk=150 * jobs**3 + 5000, epoch=epoch, reheat=tuning.BEAM_REHEAT)
-
-    def __call__(self, state: State, control: Control, epoch: Epoch) -> State:
-        """Change `state` and `control` in place, and return the best that it passed."""
-        best, line = state.sequence.copy(), self.line
-        hot, cold = tuning.SWEEP_HOT, tuning.SWEEP_COLD
-        cooling = cooling_between(epoch.evaluations, hot, cold, epoch.start, epoch.stop)
-        space, rng = new_workspace(line), stream(epoch.seed)
-        anneal_sweeps(line, space, state.sequence, best, control, cooling, rng)
-        return State(best, state.crew)

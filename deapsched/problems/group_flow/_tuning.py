@@ -8,18 +8,11 @@ SUM_HEAT_POWER, OTHER_HEAT_POWER = 1.5, 0.5
 #: After a screening: how many jobs with a better place are reinserted, or else with an equal one.
 GAINS_PER_SCREENING, TIES_PER_SCREENING = 3, 2
 
-#: Sweeps: temperatures in stiffnesses, and one sweep in how many measures that.
-SWEEP_HOT, SWEEP_COLD, MEASURING_INTERVAL = 0.5, 0.05, 16
-#: The shares that exchange jobs, and that look far away; and how far that is, on average.
-SWAPS, FAR_SWEEPS, FAR_DISTANCE = 0.5, 0.3, 30.0
-#: What the mean end of the jobs counts beside tardiness.
-END_PRICE = 0.1
-
 #: The beam's prices were fitted by CMA-ES, on random lines of 50 to 400 jobs and 5 to 60 machines.
 #: For the makespan, in mean times: how far below the top a machine's bound still counts, and how
 #: much all count alike. Both grow with the room below the record.
 BEAM_SOFTNESS, BEAM_EVENNESS = 0.72, 0.138
-#: The price of idle time as a share, the power by which it falls with depth, and the share's offset.
+#: The price of idle time as a share, the power by which it falls with depth, and its offset.
 BEAM_SHARE_PRICE, BEAM_EARLINESS, BEAM_OFFSET = 1.25, 0.67, 7.0
 #: How much the share counts on a side's last machine against its first; and the bound's price.
 BEAM_SHARE_TILT, BEAM_BOUND_PRICE = 0.63, 0.5

@@ -10,18 +10,20 @@ import numpy as np
 from deapsched import operators
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Timetable
-from deapsched._model.individual import Individual
+from deapsched._model.individual import Individual, copy_of
 from deapsched._model.plan import Task
 from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
 from deapsched._model.values import Floats, Ints, Names
 from deapsched.algorithms._walk import Epoch, Pace
+from deapsched.operators._crossover import two_cuts
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Encoding, Genes
 from deapsched.problems._general.builder import new_schedule
 from deapsched.problems._general.dispatching import Queues, decode_queues
 from deapsched.problems._general.model import FEATURES, lowered
-from deapsched.problems._general.search import GeneralSearch, Ongoing, queues_of
+from deapsched.problems._general.search import GeneralSearch, Ongoing, control_of, queues_of
+from deapsched.problems._sweeps.search import SWEEPS, Sweeps, sweeps_for
 from deapsched.problems.parallel import _decoders
 from deapsched.problems.parallel._decoders import anneal_order, decode_order
 from deapsched.problems.parallel._loads import tuning
@@ -57,6 +59,12 @@ class _ParallelEncoding(Encoding):
     def sharing(self) -> SharingSearch | None:
         return SharingSearch(self.shop) if self._suits(SHARING) else None
 
+    @cached_property
+    def sweeps(self) -> Sweeps | None:
+        times = self.shop.processing
+        suits = self._suits(SWEEPS) and (times == times[:, :1]).all()
+        return sweeps_for(self.shop, self.goals[0], in_parallel=True) if suits else None
+
     def lp_rounding(self) -> Individual:
         """An individual in which each job goes where the linear relaxation prices it lowest."""
         SHARING.require(self.shop, self.objectives[0], "LP rounding")
@@ -69,8 +77,8 @@ class _ParallelEncoding(Encoding):
         return super().good_genes() if self.sharing is None else list(self.lp_rounding())
 
     def pace(self) -> Pace:
-        if self.sharing is not None:
-            return self.sharing.pace()
+        if (specialist := self.sharing or self.sweeps) is not None:
+            return specialist.pace()
         pace = self.general.pace()
         if self.loads is None:
             return pace
@@ -98,6 +106,12 @@ class _ParallelEncoding(Encoding):
             found = self.sharing(home, epoch)
             last, lowest = (queues_of(own, jobs, self.machine_count) for own in (home, found))
             return genes_from(last), genes_from(lowest)
+        if self.sweeps is not None:
+            order = tasks["job"][np.lexsort((tasks["end"], tasks["start"]))]
+            control = control_of(individual, self.job_count, self.goals[0])
+            found = self.sweeps(order, control, epoch)
+            last, lowest = self._listed(order), self._listed(found)
+            return Ongoing(genes_from(last), control), genes_from(lowest)
         queues = queues_of(tasks["machine"], tasks["job"], self.machine_count)
         if self.loads is not None and epoch.start < self.loads.handover:
             best = self.loads(queues, epoch)
@@ -108,6 +122,11 @@ class _ParallelEncoding(Encoding):
             queues, individual, epoch, searches_staffing=workers is not None
         )
         return Ongoing(genes_from(queues), control), genes_from(best)
+
+    def _listed(self, order: Ints) -> Queues:
+        """The queues if each job in turn takes the machine that ends it first."""
+        self.dispatch(order, self.free_choice, self.free_choice, timetable := self.new_timetable())
+        return queues_of(timetable.tasks["machine"], order, self.machine_count)
 
     def _delays(self, tasks: Any) -> Floats:
         """The least delays that make the queues repeat the tasks' order of setups."""
@@ -225,8 +244,19 @@ class Assignment(_ParallelEncoding):
         return self.strings_of(tasks)
 
     def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
-        operators.cxParts(ind1, ind2, operators.cxPositionBased, [0])
-        return operators.cxParts(ind1, ind2, operators.cxUniform, [1, 2])
+        """A stretch of the order stays. Other jobs take the other parent's order and choices."""
+        start, stop = two_cuts(self.job_count)
+        for child, (order, *choices) in zip(
+            (ind1, ind2), (copy_of(list(ind2)), copy_of(list(ind1)))
+        ):
+            kept = child[0][start:stop]
+            taken = set(kept)
+            others = [job for job in order if job not in taken]
+            child[0][:] = others[:start] + kept + others[start:]
+            for own, given in zip(child[1:], choices):
+                for job in others:
+                    own[job] = given[job]
+        return ind1, ind2
 
     def mutate(self, individual: Any) -> tuple[Any]:
         (part,) = random.choices(range(3), (3, 1, bool(self.shop.workers)))

@@ -4,6 +4,8 @@ Rating by a bound and by idle time, and growing from both ends, follows Librales
 and Jost (2022). The prices are this project's own.
 """
 
+from typing import Any
+
 import numpy as np
 
 from deapsched._model.values import Floats, Ints
@@ -24,7 +26,7 @@ class ByMakespan:
     """Idle time is dear on machines near the bound, and dearest early, as a share of time."""
 
     sides = 2
-    rate = staticmethod(rate_by_makespan)
+    rate: Any = staticmethod(rate_by_makespan)
 
     def __init__(self, times: Floats, record: float) -> None:
         """`times` have a mean of 1. Only sequences below `record` are sought."""
@@ -69,7 +71,7 @@ class ByCompletion:
     """Idle time delays all open jobs. Taking a job out of Smith's order costs a little too."""
 
     sides = 1
-    rate = staticmethod(rate_by_completion)
+    rate: Any = staticmethod(rate_by_completion)
 
     def __init__(self, times: Floats, weight: Floats) -> None:
         self.times, self.weight = times, weight / (weight.mean() or 1.0)

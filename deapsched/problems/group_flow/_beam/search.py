@@ -1,4 +1,4 @@
-"""One pass of a beam: depth by depth, keep the best-rated children, as many as the budget allows."""
+"""One pass of a beam: at each depth it keeps the best-rated children that it can afford."""
 
 import math
 from functools import partial
@@ -48,7 +48,8 @@ def beam_pass(guide: Guide, run: Run, width: float = math.inf) -> Ints | None:
         rate = partial(_best_children, partial(guide.rate, nodes, slots, prices), slots, width)
         parts = threads.count() if parents * left * machines > _LEAST_SHARED_WORK else 1
         found = threads.spread(rate, _shares(parents, parts))
-        rating, numbers = _lowest(*map(np.concatenate, zip(*found)), width)
+        rating, numbers = map(np.concatenate, zip(*found))
+        rating, numbers = _lowest(rating, numbers, width)
         run.evaluations += parents * left
         if not len(numbers) or run.is_stopped:
             return None

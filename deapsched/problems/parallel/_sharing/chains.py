@@ -17,9 +17,9 @@ class Choices(NamedTuple):
     #: `[job, machine]`
     time: Floats
     reduced: Floats
-    #: `[job, k]`: its machines by rising reduced cost, of which the first `count[job]` are tried.
+    #: `[job, k]`: its machines by rising reduced cost, of which the first `tried[job]` count.
     ranked: Ints
-    count: Ints
+    tried: Ints
     #: The jobs that have a choice.
     movable: Ints
     #: `[machine]`: what a unit of its load above the limit costs.
@@ -100,7 +100,7 @@ def _next_link(
         if sharing.home[unsigned(job)] != machine:
             continue
         saved = _leaving(choices, sharing, job, limit)
-        for rank in range(-1, min(choices.count[unsigned(job)], tuning.TARGETS_TRIED)):
+        for rank in range(-1, min(choices.tried[unsigned(job)], tuning.TARGETS_TRIED)):
             other = origin if rank < 0 else choices.ranked[unsigned(job), unsigned(rank)]
             change = saved + _entering(choices, sharing, job, other, limit)
             if other != machine and change < lowest:
@@ -126,7 +126,7 @@ def anneal_sharing(
         if move % 64 == 0:
             heat = temperature(cooling, move)
         job, limit = choices.movable[below(rng, len(choices.movable))], min(record, lowest) - step
-        origin, target = sharing.home[job], choices.ranked[job, below(rng, choices.count[job])]
+        origin, target = sharing.home[job], choices.ranked[job, below(rng, choices.tried[job])]
         if target == origin:
             continue
         allowed, links = exponential(rng, heat), 0

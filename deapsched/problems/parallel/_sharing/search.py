@@ -50,7 +50,7 @@ class SharingSearch:
         cooling = cooling_between(epoch.evaluations, hot, cold, epoch.start, epoch.stop)
         is_near = self._reduced <= max(tuning.REACH * cooling.first, self._unit)
         # A job on an overloaded machine must be able to leave, however dear that is.
-        load = np.bincount(home, self._time[np.arange(jobs), home], machines)
+        load = np.bincount(home, self._time[np.arange(jobs), home], machines).astype(float)
         is_longest = load[home] == load.max()
         eligible = np.isfinite(self._time).sum(axis=1)
         count = np.minimum(is_near.sum(axis=1) + is_longest, eligible)

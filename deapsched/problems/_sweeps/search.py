@@ -1,0 +1,65 @@
+"""Runs one epoch of sweeps."""
+
+import numpy as np
+
+from deapsched._kernels.chance import cooling_between, stream
+from deapsched._kernels.scoring import Goal
+from deapsched._model.objectives import COMPLETION_TIME, TARDINESS
+from deapsched._model.shop import Shop, table_or
+from deapsched._model.values import Ints
+from deapsched.algorithms._walk import Epoch, Pace
+from deapsched.problems._general.control import Control
+from deapsched.problems._specialist import Specialist
+from deapsched.problems._sweeps import tuning
+from deapsched.problems._sweeps.annealing import JobList, anneal_sweeps, new_workspace
+
+SWEEPS = Specialist(frozenset({"release"}), (COMPLETION_TIME, TARDINESS))
+
+
+class Sweeps:
+    def __init__(self, line: JobList) -> None:
+        self.line = line
+
+    def pace(self) -> Pace:
+        jobs, line = len(self.line.times), self.line
+        walk = (tuning.PARALLEL_WALK if line.in_parallel else tuning.WALK) * jobs**3
+        epoch = 3 * 10**8 // (jobs * (line.machines + 10) + 500)
+        return Pace(int(walk) + 5000, epoch, reheat=tuning.REHEAT)
+
+    def __call__(self, jobs: Ints, control: Control, epoch: Epoch) -> Ints:
+        """Change `jobs` and `control` in place, and return the best order that it passed."""
+        best, line, heat = jobs.copy(), self.line, (tuning.HOT, tuning.COLD)
+        if line.in_parallel:
+            heat = tuning.PARALLEL_HOT, tuning.PARALLEL_COLD
+        cooling = cooling_between(epoch.evaluations, *heat, epoch.start, epoch.stop)
+        anneal_sweeps(line, new_workspace(line), jobs, best, control, cooling, stream(epoch.seed))
+        return best
+
+
+def sweeps_for(shop: Shop, goal: Goal, *, in_parallel: bool) -> Sweeps | None:
+    """For a flow line, or identical machines. None if single precision would blur the times."""
+    times, (jobs, machines) = shop.processing, shop.processing.shape
+    release = table_or(shop.release, 0, jobs)
+    start, unit = release.min(), float(times.mean())  # The start may be a timestamp.
+    # No order ends later: on a line, a path takes one step for each job and each machine.
+    span = np.ptp(release) + times.max(axis=0).sum() + times.max(axis=1).sum()
+    if in_parallel:
+        times, span = times[:, :1], np.ptp(release) + unit * jobs / machines + times.max()
+    if not 1e-9 < span < min(1e5 * unit, 1e15):
+        return None
+    is_whole = not ((times % 1).any() or ((release - start) % 1).any())
+    kind, is_dated = np.uint16 if is_whole and span < 2**16 else np.float32, goal.terms[0].needs_due
+    # Lateness that no order can avoid is left out.
+    due = (goal.due - start).clip(0, 1e16) if is_dated else np.zeros(jobs)
+    line = JobList(
+        np.ascontiguousarray(times, kind),
+        (release - start).astype(kind),
+        due.astype(np.float32),
+        (goal.weight / (goal.weight.mean() or 1.0)).astype(np.float32),
+        machines,
+        in_parallel,
+        tuning.END_PRICE / jobs if is_dated else 0.0,
+        1e-3 * unit,
+        bool(np.ptp(release)),
+    )
+    return Sweeps(line)

@@ -1,0 +1,14 @@
+"""The sweeps' constants, tuned on the flow-tardiness and parallel-tardiness files."""
+
+#: Temperatures in stiffnesses, and one sweep in how many measures that.
+HOT, COLD, MEASURING_INTERVAL = 0.5, 0.05, 16
+#: On identical machines, small changes matter for longer.
+PARALLEL_HOT, PARALLEL_COLD = 1.0, 0.01
+#: The moves of a full walk, in cubes of the number of jobs.
+WALK, PARALLEL_WALK = 150, 1
+#: Where on the cooling curve a walk takes up a good sequence.
+REHEAT = 0.6
+#: The shares of sweeps that exchange jobs, and that look far away; and how far, on average.
+SWAPS, FAR_SWEEPS, FAR_DISTANCE = 0.5, 0.3, 30.0
+#: What the mean end of the jobs counts beside tardiness.
+END_PRICE = 0.1
