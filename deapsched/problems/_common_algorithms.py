@@ -1,13 +1,12 @@
 """The named algorithms that every family offers."""
 
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from deapsched._errors import InputError
 from deapsched._model.shop import Shop
-from deapsched.algorithms._run import Run, Toolbox
 from deapsched.problems._encoding import Encoding, Genes
 from deapsched.problems._family import Algorithm, Search
 
@@ -22,13 +21,6 @@ def one_shot(summary: str, encoding: type[Chosen], genes: Callable[[Chosen], Gen
         search.run.record(search.run.evaluate(search.toolbox(), [own.wrap(genes(own))]))
 
     return Algorithm(summary, build, ends_by_itself=True, spreads=False)
-
-
-def opened(toolbox: Toolbox, run: Run) -> list[Any]:
-    """The evaluated individuals of the encoding's constructive specialist, if one suits."""
-    own = toolbox._encoding
-    openings = own._openings(run) if own._uses_specialists else ()
-    return [done for genes in openings for done in run.evaluate(toolbox, [own.wrap(genes)])]
 
 
 def by_processing(shop: Shop, sign: int) -> list[int]:

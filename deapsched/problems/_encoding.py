@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from deapsched._errors import InputError, shown
-from deapsched._kernels import scoring
+from deapsched._kernels import scoring, threads
 from deapsched._kernels.scoring import Cap, Goal, Timetable
 from deapsched._model.individual import Individual, copy_of
 from deapsched._model.measures import value_of
@@ -95,8 +95,8 @@ class Encoding(ABC):
         """Genes from a quick, randomised heuristic."""
         return self.genes_in_order(promising_order(self.shop, self.objectives[0]))
 
-    def _openings(self, run: Run) -> Iterator[Genes]:
-        """Genes from a specialist that builds whole plans, if one suits, for a share of the run."""
+    def _openings(self, run: Run) -> Iterator[Genes | Plan]:
+        """What a constructive specialist finds in a share of the run, if one suits."""
         return iter(())
 
     def pace(self) -> Pace:
@@ -241,21 +241,32 @@ class Encoding(ABC):
         """
         budget = self.pace().epoch if evaluations is None else evaluations
         require_whole("evaluations", budget, 1)
-        origin = self.wrap(list(individual))
-        origin.fitness.values = self.evaluate(origin)
-        run = Run(evaluations=budget)
-        (best,) = anneal_walks(_Walker(self), [origin], [0.4], run, evaluations=budget)
+        best = self._walked(self.wrap(list(individual)), 0.4, Run(evaluations=budget))
         for position, gene in enumerate(best):
             individual[position] = gene
         if hasattr(individual, "fitness"):
             individual.fitness.values = best.fitness.values
         return (individual,)
 
+    def _walked(self, origin: Individual, start: float, run: Run, count: int = 1) -> Individual:
+        """The best of `count` walks side by side, which cool from `start` as the run is spent."""
+        origin.fitness.values = self.evaluate(origin)
+        walks = anneal_walks(
+            _Walker(self),
+            [origin] * count,
+            [start] * count,
+            run,
+            evaluations=run.evaluations_left,
+            seconds=max(run.seconds_left, 1e-6),
+            contest=count > 1,
+        )
+        return min(walks, key=lambda walk: walk.fitness.values)
+
 
 class _Walker:
     """The few toolbox components that a single walk needs."""
 
-    map = staticmethod(map)
+    map = staticmethod(threads.spread)
     clone = staticmethod(copy_of)
 
     def __init__(self, encoding: Encoding) -> None:

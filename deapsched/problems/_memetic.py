@@ -12,7 +12,6 @@ from deapsched._model.plan import Plan, Task
 from deapsched._model.shop import Shop, table_or
 from deapsched.algorithms import eaMemetic
 from deapsched.algorithms._run import Run, Toolbox, part_of, reserving
-from deapsched.problems._common_algorithms import opened
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import Size
 
@@ -48,7 +47,7 @@ def _search_ranks(search: Search, population_size: int, specialists: bool) -> No
     shares += [_TIE_BREAKER_SHARE] * (len(ranks) - named)
     with reserving(run, sum(shares)):
         given = search.population(toolbox, 0) or _within_horizon(search, toolbox, make_toolbox)
-        given = given or opened(toolbox, run)
+        given = given or (_opened(search, toolbox) if specialists else [])
         eaMemetic(given, toolbox, run, population_size=population_size, processes=search.processes)
     search._stops_at_bound = False
     if search.value == math.inf:
@@ -63,6 +62,17 @@ def _search_ranks(search: Search, population_size: int, specialists: bool) -> No
             break
         share = shares[rank - 1] / sum(shares[rank - 1 :])
         best = _break_ties(search, make_toolbox, best, rank, share)
+
+
+def _opened(search: Search, toolbox: Toolbox) -> list[Any]:
+    """The evaluated individuals of the encoding's constructive specialist, if one suits."""
+    own, individuals = toolbox._encoding, []
+    for found in own._openings(search.run):
+        if isinstance(found, Plan) and search.is_valid(found.tasks):
+            search.offer(found.tasks)  # Its genes may not give it back exactly.
+        individual = own.encode(found) if isinstance(found, Plan) else own.wrap(found)
+        individuals += search.run.evaluate(toolbox, [individual])
+    return individuals
 
 
 def _within_horizon(search: Search, toolbox: Toolbox, make_toolbox: Any) -> list[Any]:

@@ -1,7 +1,6 @@
 """Annealing over the job order, machines, batches and queue order of a hybrid flow shop."""
 
 import math
-from typing import NamedTuple
 
 from deapsched._kernels import scoring
 from deapsched._kernels.arrays import (
@@ -14,8 +13,10 @@ from deapsched._kernels.chance import Cooling, Stream, below, exponential, tempe
 from deapsched._kernels.jit import helper, inline, long_kernel
 from deapsched._kernels.scoring import Goal, Timetable
 from deapsched._model.values import Ints
+from deapsched.problems._general.control import Control, sample, stiffness
 from deapsched.problems.hybrid_flow import _tuning as tuning
 from deapsched.problems.hybrid_flow._batches import Workspace, end_of, publish
+from deapsched.problems.hybrid_flow._resuming import Accepted, accept, resume
 from deapsched.problems.hybrid_flow._route_decoder import (
     BACKWARD,
     FORWARD,
@@ -24,12 +25,7 @@ from deapsched.problems.hybrid_flow._route_decoder import (
     build,
 )
 from deapsched.problems.hybrid_flow._tables import Tables
-
-
-class MoveMix(NamedTuple):
-    #: The share of moves that treat a job apart from its family.
-    single: float
-    gene_price: float
+from deapsched.problems.hybrid_flow._tuning import MoveMix
 
 
 @helper
@@ -57,8 +53,9 @@ def _reorder(tables: Tables, routes: Routes, mix: MoveMix, rng: Stream) -> None:
     order, jobs = routes.order, len(routes.order)
     origin = position_near_ends(jobs, 0.2, rng)
     target = below(rng, jobs)
-    if uniform(rng) < 0.3:
-        target = min(jobs - 1, max(0, origin + below(rng, 13) - 6))
+    if uniform(rng) < mix.near:
+        distance = 1 + int(exponential(rng, tuning.SHORT_DISTANCE))
+        target = min(jobs - 1, max(0, origin + distance * (2 * below(rng, 2) - 1)))
     if below(rng, 2):
         origin, target = target, origin
     job = order[origin]
@@ -69,9 +66,7 @@ def _reorder(tables: Tables, routes: Routes, mix: MoveMix, rng: Stream) -> None:
                 if tables.family[other] == tables.family[job]:
                     routes.delay[stage, other] = 0.0
                     routes.machine[stage, other] *= not released
-    if (
-        tables.has_batches and uniform(rng) < 0.5 * mix.single
-    ):  # Go and travel with another of the family.
+    if tables.has_batches and uniform(rng) < mix.joins:  # Go and travel with another of the family.
         for step in range(jobs):
             other = order[(target + step) % jobs]
             if other != job and tables.family[other] == tables.family[job]:
@@ -121,7 +116,7 @@ def _reroute(
         routes.work_weight[stage] = min(
             100.0, (routes.work_weight[stage] + 0.1) * math.exp(uniform(rng) - 0.5)
         )
-    everyone = tables.has_batches and uniform(rng) > mix.single
+    everyone = tables.has_batches and uniform(rng) > mix.single_choices
     if kind < 0.55 and uniform(rng) < 0.3:  # Another family makes room, in exchange.
         offset = below(rng, jobs)
         for step in range(jobs):
@@ -191,27 +186,38 @@ def anneal_routes(
     state: Routes,
     best: Routes,
     trial: Routes,
-    placed: Ints,
+    accepted: Accepted,
+    control: Control,
     cooling: Cooling,
     unit: float,
     mix: MoveMix,
+    measures: bool,
     rng: Stream,
 ) -> None:
     """Change the order or one stage's choices, and leave the best that it passes in `best`."""
     cost = lowest = cutoff = math.inf
+    heat, kept_overrides = 0.0, 0
+    is_line = len(space.free) == len(space.route) and not tables.has_batches
     for move in range(-1, cooling.moves):
-        allowed = exponential(rng, temperature(cooling, move))
+        if move % 64 == 0 or move < 0:
+            heat = temperature(cooling, move) * (stiffness(control) if measures else 1.0)
+        allowed = exponential(rng, heat)
         _assign(state, trial)
         while move >= 0:
-            if uniform(rng) < tuning.ORDER_MOVES:
+            if uniform(rng) < mix.reorders or (is_line and trial.style[0] == JOB_BY_JOB):
                 _reorder(tables, trial, mix, rng)
             else:
-                _reroute(tables, trial, placed, unit, mix, rng)
+                _reroute(tables, trial, accepted.machine, unit, mix, rng)
             if tables.has_limits and below(rng, 200) == 0:
                 trial.style[0] = FORWARD if trial.style[0] == JOB_BY_JOB else JOB_BY_JOB
-            if uniform(rng) >= tuning.FURTHER_CHANGE:
+            if uniform(rng) >= mix.further:
                 break
-        if not build(tables, space, trial, 25 if move >= 0 else 1_000_000, cutoff + allowed):
+        is_measured = measures and (heat == 0 or move % tuning.MEASURING_INTERVAL == 0)
+        if move >= 0 and state.style[0] == trial.style[0] == JOB_BY_JOB:
+            limit = math.inf if is_measured else allowed + mix.leniency * heat
+            if not resume(tables, goal, space, accepted, state, trial, limit):
+                continue
+        elif not build(tables, space, trial, 25 if move >= 0 else 1_000_000, cutoff + allowed):
             continue
         if scoring.is_makespan(goal):
             worth, guide = _makespan_guide(tables, space, trial, unit)
@@ -221,15 +227,15 @@ def anneal_routes(
             guide = scoring.guide(goal, timetable.completion, ends, 0.0) + 10 * scoring.overrun(
                 goal, ends
             )
-        guide += mix.gene_price * _overrides(trial)
+        overrides = _overrides(trial)
+        if is_measured:
+            sample(control, below(rng, len(trial.order)), guide - cost, 1e-9 * abs(guide))
         if worth < lowest:
             lowest = worth
             _assign(trial, best)
-        if guide <= cost + allowed:
-            cost = guide
+        if guide + mix.gene_price * heat * (overrides - kept_overrides) <= cost + allowed:
+            cost, kept_overrides = guide, overrides
             _assign(trial, state)
-            for stage in range(len(placed)):
-                for job in range(placed.shape[1]):
-                    placed[stage, job] = space.batches[space.batch_of[stage, job]].machine
+            accept(space, accepted)
             if scoring.is_makespan(goal):
                 cutoff = worth + 0.3 * unit

@@ -82,7 +82,7 @@ def _choose(
 
 
 @inline
-def _book(
+def book(
     tables: Tables,
     space: Workspace,
     stage: int,
@@ -142,7 +142,7 @@ def _by_stage(
             machine, start, joined = _choose(
                 tables, space, routes, stage, job, space.arrival[job], 0.0, True
             )
-            _book(tables, space, stage, k, job, machine, start, joined)
+            book(tables, space, stage, k, job, machine, start, joined)
             if (
                 not mirrored
                 and start + tables.processing[job, machine] + tables.tail[stage, job] > cutoff
@@ -189,39 +189,37 @@ def _keep_limits(
     return False
 
 
-@helper
-def _by_job(tables: Tables, space: Workspace, routes: Routes) -> None:
-    """A job that would wait too long steps back a stage and ends later there."""
+@inline
+def place_job(tables: Tables, space: Workspace, routes: Routes, k: int) -> None:
+    """Book the k-th job at all stages. If it would wait too long, it steps back and ends later."""
     stages, route = len(space.route), space.route
     least_end, machines, starts, mates = route[:, 0], route[:, 1], route[:, 2], route[:, 3]
-    clear(space)
-    for k in range(len(routes.order)):
-        job, stage = routes.order[k], 0
-        fill(least_end, 0.0)
-        while stage < stages:
-            arrival = tables.release[job]
-            if stage:
-                arrival = starts[stage - 1] + tables.processing[job, int(machines[stage - 1])]
-            machine, start, mate = _choose(
-                tables, space, routes, stage, job, arrival, least_end[stage], False
-            )
-            machines[stage], starts[stage], mates[stage] = machine, start, mate
-            if stage and start - arrival - tables.max_wait[stage - 1] > slack(start):
-                stage -= 1
-                least_end[stage] = start - tables.max_wait[stage]
-            else:
-                stage += 1
-        for stage in range(stages):
-            _book(
-                tables, space, stage, k, job, int(machines[stage]), starts[stage], int(mates[stage])
-            )
+    job, stage = routes.order[k], 0
+    fill(least_end, 0.0)
+    while stage < stages:
+        arrival = tables.release[job]
+        if stage:
+            arrival = starts[stage - 1] + tables.processing[job, int(machines[stage - 1])]
+        machine, start, mate = _choose(
+            tables, space, routes, stage, job, arrival, least_end[stage], False
+        )
+        machines[stage], starts[stage], mates[stage] = machine, start, mate
+        if stage and start - arrival - tables.max_wait[stage - 1] > slack(start):
+            stage -= 1
+            least_end[stage] = start - tables.max_wait[stage]
+        else:
+            stage += 1
+    for stage in range(stages):
+        book(tables, space, stage, k, job, int(machines[stage]), starts[stage], int(mates[stage]))
 
 
 @helper
 def build(tables: Tables, space: Workspace, routes: Routes, rounds: int, cutoff: float) -> bool:
     """Fill the space in the routes' own style; False if that gives no plan within `cutoff`."""
     if routes.style[0] == JOB_BY_JOB:
-        _by_job(tables, space, routes)
+        clear(space)
+        for k in range(len(routes.order)):
+            place_job(tables, space, routes, k)
         return True
     mirrored = routes.style[0] == BACKWARD
     if not _by_stage(tables, space, routes, mirrored, flag(False), cutoff):

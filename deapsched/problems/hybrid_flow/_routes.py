@@ -1,6 +1,6 @@
 """The encoding that `memetic` searches."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Any
 
@@ -8,25 +8,27 @@ import numpy as np
 
 from deapsched import operators as op
 from deapsched._errors import InputError
-from deapsched._kernels import scoring
+from deapsched._kernels import scoring, threads
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.individual import Individual
 from deapsched._model.objectives import MAKESPAN
-from deapsched._model.plan import Task
+from deapsched._model.plan import Plan, Task
 from deapsched._model.randomness import random
+from deapsched._model.shop import Shop
+from deapsched.algorithms._run import Run, spending
 from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems import _genes
 from deapsched.problems._bounds import grain
 from deapsched.problems._encoding import Genes
-from deapsched.problems._general.search import Ongoing
+from deapsched.problems._general.search import Ongoing, control_of
 from deapsched.problems._specialist import Specialist
 from deapsched.problems.hybrid_flow import _route_decoder as decoder
 from deapsched.problems.hybrid_flow import _tuning as tuning
-from deapsched.problems.hybrid_flow._batches import new_workspace
+from deapsched.problems.hybrid_flow._batches import new_workspace, with_mates
 from deapsched.problems.hybrid_flow._encodings import HybridEncoding
 from deapsched.problems.hybrid_flow._identical import BITS, Classic, anneal_order, classic_of
-from deapsched.problems.hybrid_flow._local_search import MoveMix, anneal_routes
+from deapsched.problems.hybrid_flow._local_search import anneal_routes
 from deapsched.problems.hybrid_flow._no_wait.distances import MOST_JOBS, is_no_wait_line
 from deapsched.problems.hybrid_flow._no_wait.search import (
     LAST_MACHINE,
@@ -34,6 +36,8 @@ from deapsched.problems.hybrid_flow._no_wait.search import (
     LastMachineSearch,
     TourSearch,
 )
+from deapsched.problems.hybrid_flow._resuming import new_accepted
+from deapsched.problems.hybrid_flow._rolling import ROLLING_HORIZON, rolled, window_size
 from deapsched.problems.hybrid_flow._route_decoder import Routes
 
 IDENTICAL_MACHINES = Specialist(frozenset({"horizon"}), (MAKESPAN,))
@@ -130,7 +134,32 @@ class RouteEncoding(HybridEncoding):
         if self.reversible and self.objectives[0] == MAKESPAN.name and random.random() < 0.5:
             style = decoder.BACKWARD
         order = _genes.promising_order(self.shop, self.objectives[0])
-        return self._plain(order, 3.0, style)
+        if not self.tables.has_batches or self.job_count <= tuning.SMALL_SHOP:
+            return self._plain(order, 3.0, style)
+        orders = {tuple(with_mates(self.tables, order, reach)) for reach in tuning.MATE_REACHES}
+        options = [self._plain(list(own), 3.0, style) for own in sorted(orders)]
+        return min(options, key=self.evaluate) if len(options) > 1 else options[0]
+
+    def _openings(self, run: Run) -> Iterator[Genes | Plan]:
+        size = window_size(self.shop, run)
+        if size is None or self.no_wait or self.classic or not self._suits(ROLLING_HORIZON):
+            return
+        yield (genes := self.good_genes())
+        routes = self.routes_of(genes)
+        decoder.decode(self.tables, self.space, routes, self.latest, self.new_timetable())
+        # Under loose waiting limits, windows would cut due dates off from their batch mates.
+        if routes.style[0] != decoder.JOB_BY_JOB and self.goals[0].terms[0].needs_due:
+            return
+        with spending(run, tuning.ROLLING_SHARE) as part:
+            tasks = rolled(self.shop, genes[0], size, self._search_window, part)
+        if tasks:
+            yield Plan(tasks=tuple(tasks))
+
+    def _search_window(self, shop: Shop, run: Run) -> Sequence[Task]:
+        own = RouteEncoding(shop, self.objectives)
+        start = own.wrap(own._plain(list(range(own.job_count)), 3.0, decoder.FORWARD))
+        walks = threads.count() if run.max_evaluations is None else 1
+        return own.decode(own._walked(start, tuning.WINDOW_START, run, walks)).tasks
 
     def routes_of(self, individual: Any) -> Routes:
         layout = "job order, machines, batching, delay, work_weight, style"
@@ -217,16 +246,17 @@ class RouteEncoding(HybridEncoding):
         space, timetable = new_workspace(self.tables), scoring.new_timetable(self.shop, 0)
         decoder.decode(self.tables, space, last, self.latest, timetable)
         best, trial = (Routes._make(part.copy() for part in last) for _ in range(2))
-        heat = scoring.heat(goal, self.unit)
-        if self.objectives[0] == MAKESPAN.name and not self._caps:
-            hot = (tuning.UNIFORM_HOT if self.uniform else tuning.HOT) * self.unit
+        heat, term = scoring.heat(goal, self.unit), goal.terms[0]
+        measures = bool(term.of_jobs and not (term.is_max or term.counts or self._caps))
+        if measures:
+            heat = tuning.SUM_HOT, tuning.SUM_COLD
+        elif self.objectives[0] == MAKESPAN.name and not self._caps:
+            is_smooth = self.uniform and last.style[0] != decoder.JOB_BY_JOB
+            hot = (tuning.UNIFORM_HOT if is_smooth else tuning.HOT) * self.unit
             heat = hot, hot / tuning.COOLING
         cooling = cooling_between(epoch.evaluations, *heat, epoch.start, epoch.stop)
-        # While it is hot, large shops move whole families, or they would only scatter.
-        single = 0.33 if self.job_count <= tuning.SMALL_SHOP else max(0.01, epoch.start - 0.5)
-        mix = MoveMix(
-            single, gene_price=cooling.first * (1 if self.job_count > tuning.SMALL_SHOP else 0.3)
-        )
+        mix = self._mix(epoch.start, last.style[0] == decoder.JOB_BY_JOB)
+        control = control_of(individual, self.job_count, goal)
         anneal_routes(
             self.tables,
             goal,
@@ -235,13 +265,28 @@ class RouteEncoding(HybridEncoding):
             last,
             best,
             trial,
-            last.machine.copy(),
+            new_accepted(self.tables),
+            control,
             cooling,
             self.unit,
             mix,
+            measures,
             stream(epoch.seed),
         )
-        return _listed(last), _listed(best)
+        return Ongoing(_listed(last), control), _listed(best)
+
+    def _mix(self, coldness: float, is_job_by_job: bool) -> tuning.MoveMix:
+        """While it is hot, large shops move whole families, or they would only scatter."""
+        if self.job_count <= tuning.SMALL_SHOP:
+            return tuning.SMALL_MIX
+        if is_job_by_job:
+            return tuning.JOB_BY_JOB_MIX
+        mix, more = tuning.MIX, tuning.COLD_SINGLES * max(0.0, 2 * coldness - 1)
+        return mix._replace(
+            joins=mix.joins + more / 2,
+            single=mix.single + more,
+            single_choices=mix.single_choices + more,
+        )
 
     def _search_order(self, classic: Classic, origin: Routes, epoch: Epoch) -> tuple[Genes, Genes]:
         order, style = origin.order, origin.style
