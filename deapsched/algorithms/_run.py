@@ -17,6 +17,7 @@ Toolbox = Any
 
 # The evaluations for a part of a run that only stagnation ends.
 _UNLIMITED_PART = 20_000_000
+_RESULTS = 6
 
 
 class Run:
@@ -183,15 +184,18 @@ def part_of(run: Run, share: float, until: Callable[[Run], bool] = lambda part: 
 
 @contextmanager
 def spending(run: Run, share: float) -> Iterator[Run]:
-    """A share of what is left, as a run of its own. One evaluation is kept back for its result."""
+    """A share of what is left, as a run of its own. Evaluations are kept back for its results."""
 
     def stop(part: Run) -> bool:
-        return run.is_stopped or run.seconds_left <= 0
+        return is_stopped(part) or run.seconds_left <= 0
+
+    def is_stopped(part: Run) -> bool:
+        return run.is_stopped or (run.target is not None and meets(run.value, run.target))
 
     if run.max_evaluations is not None:
-        part = Run(evaluations=max(1, int((run.evaluations_left - 1) * share)), stop=stop)
+        part = Run(evaluations=max(1, int((run.evaluations_left - _RESULTS) * share)), stop=stop)
     elif run.time_limit is not None:
-        part = Run(time_limit=max(run.seconds_left * share, 1e-6), stop=lambda _: run.is_stopped)
+        part = Run(time_limit=max(run.seconds_left * share, 1e-6), stop=is_stopped)
     else:
         part = Run(evaluations=_UNLIMITED_PART, stop=stop)
     try:

@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import nullcontext
 from functools import cached_property, partial
 from itertools import chain
 from typing import Any
@@ -28,6 +29,7 @@ from deapsched.problems._general.search import GeneralSearch, Ongoing, control_o
 from deapsched.problems._sweeps.search import SWEEPS, Sweeps, sweeps_for
 from deapsched.problems.group_flow import _specialists as specialists
 from deapsched.problems.group_flow import _tuning as tuning
+from deapsched.problems.group_flow._beam.search import beams
 from deapsched.problems.group_flow._crew import cheapest_crew, nearest_crew
 from deapsched.problems.group_flow._greedy import State
 from deapsched.problems.group_flow._tables import (
@@ -148,22 +150,16 @@ class _GroupEncoding(Encoding):
     def _beams(self, run: Run, share: float, width: float = math.inf) -> Iterator[Genes]:
         """NEH's genes and then better ones, from passes of that width or of a share of the run."""
         yield (genes := self.neh())
-        goal, record = self.goals[0], self.evaluate(genes)[0]
-        first = tuning.BEAM_FIRST_PASS * share * (width == math.inf and goal.terms[0].is_max)
-        for portion in (first, (share - first) / (1 - first)):
-            if run.done or not portion:
-                continue
-            with spending(run, portion) as part:
-                limits = part if run.is_limited or width == math.inf else run
-                sequence = specialists.beam(self.tables, goal, record, limits, width)
-            if sequence is not None:
-                yield (genes := self.genes_in_order(sequence.tolist()))
-                record = min(record, self.evaluate(genes)[0])
+        record = self.evaluate(genes)[0]
+        with spending(run, share) if run.is_limited else nullcontext(run) as part:
+            for sequence in beams(self.tables.processing, self.goals[0], record, part, width):
+                yield self.genes_in_order(sequence.tolist())
 
     def _openings(self, run: Run) -> Iterator[Genes]:
         is_long = is_plain(self.tables) and self.job_count >= tuning.BEAM_JOBS
-        if is_long and self._suits(specialists.BEAM_SEARCH):
-            yield from self._beams(run, tuning.BEAM_SHARE)
+        if is_long and self._suits(specialists.BEAM_SEARCH) and run.evaluations_left > 10:
+            length = self.job_count / tuning.BEAM_FULL_JOBS if self.goals[0].terms[0].is_max else 1
+            yield from self._beams(run, tuning.BEAM_SHARE * min(1, length))
 
     def genes_in_order(self, order: list[int]) -> Genes:
         return self.genes_from(State(self.grouped(order), self.usual_crew))

@@ -90,9 +90,9 @@ def _descend(
 
 @helper
 def _descend_by_lanes(
-    tables: Tables, line: Line, pool: Ints, turns: Ints, value: float, budget: int, rng: Stream
+    tables: Tables, line: Line, pool: Ints, value: float, budget: int, rng: Stream
 ) -> float:
-    """The same on a plain line. Only jobs for which a screening finds a place are reinserted."""
+    """The same on a plain line. Each screening picks a job that gains, or may move for free."""
     status, idle = line.status[0], 0
     length, first = status.length, below(rng, status.length)
     while idle < length and status.evaluations + WIDTH * length < status.most_evaluations:
@@ -100,15 +100,9 @@ def _descend_by_lanes(
             break
         first = max(0, min(first, length - WIDTH))
         better, equal = screen(tables, line, first, value)
-        copy(line.jobs[first : first + WIDTH], turns)
-        before, chosen = value, better or equal
-        for _ in range(tuning.GAINS_PER_SCREENING if better else tuning.TIES_PER_SCREENING):
-            if chosen:
-                lane, position = random_lane(rng, chosen), 0
-                chosen -= 1 << lane
-                while line.jobs[position] != turns[lane]:
-                    position += 1
-                value = _reinsert(tables, line, pool, position, False, value)
+        before, chosen = value, better or (equal if below(rng, 2) else 0)
+        if chosen:
+            value = _reinsert(tables, line, pool, first + random_lane(rng, chosen), False, value)
         idle = 0 if value < before * (1 - 1e-9) else idle + WIDTH
         first = first + WIDTH if first + WIDTH < length else 0
     return value
@@ -155,9 +149,10 @@ def _ruin(tables: Tables, line: Line, crew: Ints, pool: Ints, rng: Stream) -> in
     if below(rng, 3) == 0:
         _try_workers(tables, line, crew, 0.0, math.inf, rng)
     taken = 0
-    for _ in range(
-        tuning.FEWEST_REMOVED + below(rng, tuning.MOST_REMOVED - tuning.FEWEST_REMOVED + 1)
-    ):
+    count = tuning.FEWEST_REMOVED + below(rng, tuning.MOST_REMOVED - tuning.FEWEST_REMOVED + 1)
+    if len(line.lanes):  # There the rest descends while they are out, which disturbs it enough.
+        count = 1 + (below(rng, 4) == 0)
+    for _ in range(count):
         if line.status[0].length == 0:
             break
         position = below(rng, line.status[0].length)
@@ -200,11 +195,14 @@ def iterated_greedy(
         taken = _ruin(tables, line, crew, pool, rng)
         if is_spent(line):
             break
+        if len(line.lanes) and status.length > 1 and not is_spent(line):
+            worth = makespan(tables, line)
+            _descend_by_lanes(tables, line, pool[taken:], worth, cooling.moves, rng)
         worth = insert_groups(tables, line, pool[:taken]) if taken else makespan(tables, line)
         if worth == math.inf:
             break
         if len(line.lanes):
-            worth = _descend_by_lanes(tables, line, pool, turns, worth, cooling.moves, rng)
+            worth = _descend_by_lanes(tables, line, pool, worth, cooling.moves, rng)
         else:
             worth = _descend(tables, line, crew, pool, turns, worth, cooling.moves, rng)
         if worth <= value + exponential(

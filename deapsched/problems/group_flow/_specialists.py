@@ -1,6 +1,5 @@
 """The two searches that price a flow line by its heads: what they support, and running them."""
 
-import math
 from functools import cached_property
 
 import numpy as np
@@ -10,13 +9,9 @@ from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Goal
 from deapsched._model.objectives import COMPLETION_TIME, MAKESPAN
 from deapsched._model.shop import Shop
-from deapsched._model.values import Ints
-from deapsched.algorithms._run import Run
 from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems._specialist import Specialist
 from deapsched.problems.group_flow import _tuning as tuning
-from deapsched.problems.group_flow._beam.guides import ByCompletion, ByMakespan
-from deapsched.problems.group_flow._beam.search import beam_pass
 from deapsched.problems.group_flow._greedy import State, construct, iterated_greedy
 from deapsched.problems.group_flow._line import new_line
 from deapsched.problems.group_flow._line_annealing import anneal_line
@@ -33,17 +28,6 @@ def neh(tables: Tables, state: State) -> State:
     compact = in_whole_numbers(tables)
     construct(compact, new_line(compact), state, state.sequence.copy())
     return state
-
-
-def beam(
-    tables: Tables, goal: Goal, record: float, run: Run, width: float = math.inf
-) -> Ints | None:
-    """One pass. For the makespan, it finds only what is below `record`."""
-    unit = float(tables.processing.mean()) or 1.0
-    times = tables.processing / unit
-    if goal.terms[0].is_max:
-        return beam_pass(ByMakespan(times, record / unit), run, width)
-    return beam_pass(ByCompletion(times, goal.weight), run, width)
 
 
 class _LineSearch:
@@ -67,6 +51,8 @@ class IteratedGreedy(_LineSearch):
     def __call__(self, origin: State, epoch: Epoch) -> tuple[State, State, int]:
         last, best, spare = (State(origin.sequence.copy(), origin.crew.copy()) for _ in range(3))
         hot, cold = tuning.GREEDY_HOT * self.unit, tuning.GREEDY_COLD * self.unit
+        if is_plain(self.tables):
+            hot, cold = tuning.PLAIN_HOT * self.unit, tuning.PLAIN_COLD * self.unit
         cooling = cooling_between(epoch.evaluations, hot, cold, epoch.start, epoch.stop)
         pool, turns = np.zeros((2, self.jobs), np.int64)
         compact, most = self._compact, int(min(epoch.most_evaluations, 2**62))

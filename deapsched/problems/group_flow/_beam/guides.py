@@ -28,10 +28,10 @@ class ByMakespan:
     sides = 2
     rate: Any = staticmethod(rate_by_makespan)
 
-    def __init__(self, times: Floats, record: float) -> None:
+    def __init__(self, times: Floats, record: float, bound_price: float) -> None:
         """`times` have a mean of 1. Only sequences below `record` are sought."""
         self.times, self.record, self.weight = times, record, np.zeros(len(times))
-        self.work = times.sum(axis=0)
+        self.work, self._bound_price = times.sum(axis=0), bound_price
 
     def order(self) -> Ints:
         return np.arange(len(self.times))
@@ -50,7 +50,7 @@ class ByMakespan:
         )
         tilt = tuning.BEAM_SHARE_TILT ** np.linspace(-0.5, 0.5, len(share), dtype=np.float32)
         shares = np.array([share * tilt, share / tilt][:: 1 - 2 * side])
-        numbers = np.array([tuning.BEAM_OFFSET, tuning.BEAM_BOUND_PRICE, self.record], np.float32)
+        numbers = np.array([tuning.BEAM_OFFSET, self._bound_price, self.record], np.float32)
         return side, MakespanGuide(side, work, weight, shares, *numbers)
 
     def _side(self, nodes: Nodes, slots: Slots, bounds: Floats) -> int:

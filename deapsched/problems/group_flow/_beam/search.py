@@ -1,6 +1,8 @@
-"""One pass of a beam: at each depth it keeps the best-rated children that it can afford."""
+"""Passes of a beam. At each depth it keeps the best-rated children that it can afford."""
 
 import math
+from collections.abc import Iterator
+from contextlib import nullcontext
 from functools import partial
 from itertools import pairwise
 from typing import Any
@@ -9,14 +11,18 @@ import numpy as np
 
 from deapsched._kernels import clock, lanes, threads
 from deapsched._kernels.lanes import WIDTH
-from deapsched._model.values import Ints
-from deapsched.algorithms._run import Run
+from deapsched._kernels.scoring import Goal
+from deapsched._model.values import Floats, Ints
+from deapsched.algorithms._run import Run, spending
+from deapsched.problems.group_flow import _tuning as tuning
 from deapsched.problems.group_flow._beam.guides import ByCompletion, ByMakespan
 from deapsched.problems.group_flow._beam.nodes import FRONT, Children, Nodes, Slots, grow
 
 Guide = ByMakespan | ByCompletion
 
 _MOST_BYTES = 60_000_000
+# What single precision may blur, as a share of the makespan.
+_ROUNDING = 5e-6
 # Depths between two tidyings of the slots.
 _TIDYING_INTERVAL = 8
 # What a node costs besides its children, in children.
@@ -25,8 +31,30 @@ _NODE_COST = 60
 _LEAST_SHARED_WORK = 2_000_000
 
 
-def beam_pass(guide: Guide, run: Run, width: float = math.inf) -> Ints | None:
-    """The best sequence found. There is none if it was stopped or nothing beats the record.
+def beams(times: Floats, goal: Goal, record: float, run: Run, width: float) -> Iterator[Ints]:
+    """Ever better sequences; for the makespan, only below `record`."""
+    unit = float(times.mean()) or 1.0
+    times, record = times / unit, record / unit
+    if not goal.terms[0].is_max:
+        if found := beam_pass(ByCompletion(times, goal.weight), run, width):
+            yield found[0]
+        return
+    winner = tuning.BEAM_BOUND_PRICES[0]
+    trials = [(price, tuning.BEAM_TRIAL) for price in tuning.BEAM_BOUND_PRICES]
+    finals = [(None, share) for share in tuning.BEAM_FINALS if width == math.inf]
+    for price, share in trials + finals:
+        if run.done:
+            break
+        guide = ByMakespan(times, record * (1 - _ROUNDING), price or winner)
+        with spending(run, share) if width == math.inf else nullcontext(run) as part:
+            found = beam_pass(guide, part, width)
+        if found:
+            record, winner = found[1], price or winner
+            yield found[0]
+
+
+def beam_pass(guide: Guide, run: Run, width: float) -> tuple[Ints, float] | None:
+    """The best sequence and its value; None if it was stopped or nothing beats the record.
 
     Rating a child is one evaluation. Under a time limit, the width follows the measured speed.
     """
@@ -61,7 +89,8 @@ def beam_pass(guide: Guide, run: Run, width: float = math.inf) -> Ints | None:
             speed += (latest - speed) * (0.2 if speed and latest < 2 * speed else 1)
             affordable = run.seconds_left * speed / (left * (left / 2 + _NODE_COST))
             width = int(max(1, min(widest, affordable, 8 * width)))
-    return _traced(steps, int(guide.values(nodes).argmin()))
+    values = guide.values(nodes)
+    return _traced(steps, int(values.argmin())), float(values.min())
 
 
 def _shares(count: int, parts: int) -> list[tuple[int, int]]:
