@@ -9,15 +9,20 @@ from deapsched.problems._alternatives import machine_lottery, typical_difference
 from deapsched.problems.parallel._loads import tuning
 from deapsched.problems.parallel._tables import Tables, staffed
 
+# Up to here single precision is as quick, and spares a second compilation.
+_CACHED_ARCS = 60_000
+
 
 class Estimates(NamedTuple):
     """Machine loads as if a typical worker were always at hand."""
 
     #: `[job, machine]`: the part of a job's time that does not depend on its neighbours.
     work: Floats
-    #: `[machine, row, column]` and its transpose, in single precision to stay in the cache.
+    #: `[machine, row, column]` and its transpose, in narrow numbers to stay in the cache.
     leaving: Any
     entering: Any
+    #: `[machine]`: what a unit of those takes there.
+    scale: Floats
     row: Any
     column: Any
     #: `[job, rank]`: machines from the quickest to the slowest.
@@ -35,25 +40,28 @@ def estimates_of(tables: Tables, *, setups_only: bool, congestion: float) -> Est
     work = tables.processing.copy()
     if setups_only:
         work[np.isfinite(work)] = 0
-    arcs = tables.setup
+    arcs, scale = tables.setup, np.ones(len(tables.setup))
     if tables.factor.size:
         qualified = np.isfinite(tables.factor)
         crew = qualified.sum(axis=1)
         typical = np.where(qualified, tables.factor, 0).sum(axis=1) / np.maximum(crew, 1)
         share = 0.0 if setups_only else tuning.TYPICAL_WORKER
         quickest = np.where(crew > 0, tables.factor.min(axis=1), 0)
-        arcs = arcs * (share * typical + (1 - share) * quickest)[:, None, None]
-        arcs *= congestion
-        arcs[crew == 0] = np.where(tables.setup[crew == 0] > 0, 2 * tables.latest_end, 0)
+        factor = congestion * (share * typical + (1 - share) * quickest)
+        scale = np.where(crew > 0, factor, 2 * tables.latest_end)
+        arcs = np.where((crew > 0)[:, None, None], arcs, arcs > 0)
         if tables.extra.size:
             work += np.minimum(staffed(tables, np.zeros(work.shape)), 2 * tables.latest_end)
     regret = work - work.min(axis=1, keepdims=True)
-    unit = typical_difference(regret, arcs, tables.latest_end) or tables.latest_end / jobs / 10
-    leaving = arcs.astype(np.float32)
+    unit = typical_difference(regret, arcs * scale[:, None, None], tables.latest_end)
+    unit = unit or tables.latest_end / jobs / 10
+    is_narrow = arcs.size > _CACHED_ARCS and arcs.max() < 256 and not (arcs % 1).any()
+    leaving = arcs.astype(np.uint8 if is_narrow else np.float32)
     return Estimates(
         work,
         leaving,
         leaving.transpose(0, 2, 1).copy(),
+        scale,
         tables.row.astype(np.uint32),
         tables.column.astype(np.uint32),
         work.argsort(axis=1, kind="stable").astype(np.int64),

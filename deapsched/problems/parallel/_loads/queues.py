@@ -59,7 +59,7 @@ def price(penalty: LoadPenalty, load: float) -> float:
 
 @inline
 def arc(costs: Estimates, machine: int, previous: int, job: int) -> float:
-    return np.float64(costs.leaving[machine, costs.row[previous], costs.column[job]])
+    return costs.scale[machine] * costs.leaving[machine, costs.row[previous], costs.column[job]]
 
 
 @inline
@@ -169,13 +169,13 @@ def cheapest_position(
         following = unsigned(queues.jobs[machine, position])
         column = costs.column[following]
         added = (
-            costs.entering[machine, own_column, row]
-            + costs.leaving[machine, own_row, column]
-            - costs.leaving[machine, row, column]
+            np.float32(costs.entering[machine, own_column, row])
+            + np.float32(costs.leaving[machine, own_row, column])
+            - np.float32(costs.leaving[machine, row, column])
         )
         if added < lowest:
             best, lowest = position, added
         row = costs.row[following]
     if costs.entering[machine, own_column, row] < lowest:
-        best, lowest = queues.size[machine], costs.entering[machine, own_column, row]
-    return best, costs.work[job, machine] + lowest
+        best, lowest = queues.size[machine], np.float32(costs.entering[machine, own_column, row])
+    return best, costs.work[job, machine] + costs.scale[machine] * lowest

@@ -50,7 +50,7 @@ class LoadSearch:
         cooling = cooling_between(
             epoch.evaluations,
             tuning.HOT * unit,
-            tuning.COLD * unit,
+            (tuning.COLD if self.handover == math.inf else tuning.CREW_COLD) * unit,
             epoch.start / span,
             epoch.stop / span,
         )
