@@ -14,10 +14,15 @@ from deapsched._cli.summary import summary
 from deapsched._cli.terminal import BAD_INPUT, INTERRUPTED, NO_PLAN, progress_bar, say
 from deapsched._errors import located, number
 from deapsched._files.documents import IMAGE_SUFFIXES, PLAN_SUFFIXES
+from deapsched._kernels.threads import allowed_cores
 from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.plan import load_plan
+from deapsched._model.shop import Shop
 from deapsched._solving.surroundings import Interrupted, deferred_interrupt, watcher
 from deapsched._solving.toolboxes import make_toolbox
+from deapsched.problems._registry import family_of
+
+_MOST_THREADS = 8
 
 
 @click.command()
@@ -38,6 +43,13 @@ from deapsched._solving.toolboxes import make_toolbox
 @options.seed
 @click.option("--start", type=options.PATH, metavar="PLAN", help="Build on an earlier plan.")
 @options.settings
+@click.option(
+    "--threads",
+    type=int,
+    metavar="N",
+    help=f"Search in N threads. By default one for each core, up to {_MOST_THREADS}, if only time "
+    "limits the search.",
+)
 @options.cluster
 @click.option(
     "--output",
@@ -65,6 +77,8 @@ def solve(
     options.require_outputs([(output, PLAN_SUFFIXES), (gantt, IMAGE_SUFFIXES)], source.file)
     shop, reading = source.read()
     parameters = options.parsed_settings(settings)
+    if choices["threads"] is None:
+        choices["threads"] = _usual_threads(shop, choices)
     if start is not None:
         choices["start"] = load_plan(start)
         with located(start):
@@ -108,6 +122,16 @@ def solve(
         plots.save(plots.gantt(shop, plan), gantt)
         say(f"{'chart':<12} {gantt}")
     return status or (0 if plan.tasks else NO_PLAN)
+
+
+def _usual_threads(shop: Shop, choices: dict[str, Any]) -> int:
+    """Other limits give the same plan in one thread, and processes take the cores themselves."""
+    others = ("evaluations", "processes", "hosts", "hostfile")
+    is_timed = choices["time_limit"] is not None or choices["stagnation"] is None
+    algorithm = family_of(shop).algorithm(choices["algorithm"])
+    if is_timed and algorithm._uses_threads and all(choices[name] is None for name in others):
+        return min(_MOST_THREADS, allowed_cores())
+    return 1
 
 
 def _remark(now: solver.Progress) -> str:

@@ -7,6 +7,11 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
+import numba
+
+#: Short kernels share work space, which is safe only while they run compiled and uninterrupted.
+ARE_SAFE = not numba.config.DISABLE_JIT
+
 _team: ContextVar[tuple[ThreadPoolExecutor | None, int]] = ContextVar("team", default=(None, 1))
 
 

@@ -98,7 +98,7 @@ def solve(
 
     with_module = is_foreign(family.shop) or is_foreign(chosen.function)
     # Others' code draws from the one `random` module, so it cannot run side by side.
-    team = threads if chosen._uses_threads and not with_module else 1
+    team = threads if chosen._uses_threads and not with_module and threading.ARE_SAFE else 1
 
     def best_plan() -> Plan:
         return dataclasses.replace(conclude(search, reason), algorithm=algorithm, seed=int(seed))

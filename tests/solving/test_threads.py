@@ -1,0 +1,53 @@
+import threading
+
+import pytest
+
+import deapsched
+from deapsched._cli import solving
+from deapsched._kernels import threads
+from deapsched.problems.parallel._encodings import Assignment
+from tests.support import ROOT, sample
+from tests.support.families import SAMPLES
+
+
+@pytest.mark.parametrize("name", SAMPLES.values())
+def test_any_number_of_threads_gives_the_same_plan(name):
+    shop = sample(name)
+    one, three = (deapsched.solve(shop, evaluations=150_000, seed=2, threads=n) for n in (1, 3))
+    assert one == three
+
+
+def test_results_keep_their_order_and_errors_reach_the_caller():
+    with threads.using(3):
+        assert threads.spread(abs, range(0, -8, -1)) == list(range(8))
+        with pytest.raises(ZeroDivisionError):
+            threads.spread(lambda number: 1 / number, [1, 0, 2])
+    assert threads.count() == 1
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [(["--time-limit=0.5"], 3), (["--time-limit=0.5", "--threads=2"], 2), (["--evaluations=9"], 1)],
+)
+def test_the_command_takes_its_cores_under_a_time_limit(options, expected, cli, monkeypatch):
+    counts, anneal = set(), Assignment.anneal
+
+    def watched(*arguments):
+        if threading.current_thread() is threading.main_thread():
+            counts.add(threads.count())
+        return anneal(*arguments)
+
+    monkeypatch.setattr(solving, "allowed_cores", lambda: 3)
+    monkeypatch.setattr(Assignment, "anneal", watched)
+    assert cli("solve", ROOT / "problems/parallel/crew.json", *options)[0] == 0
+    assert counts == {expected}
+
+
+def test_threads_that_cannot_be_used_are_refused_or_told():
+    shop = sample("parallel/crew")
+    with pytest.raises(deapsched.InputError, match="threads is 0"):
+        deapsched.solve(shop, threads=0)
+    with pytest.raises(deapsched.InputError, match="cannot be combined"):
+        deapsched.solve(shop, threads=2, processes=2)
+    with pytest.warns(UserWarning, match="pga runs in one thread"):
+        deapsched.solve(shop, algorithm="pga", evaluations=10, threads=2)
