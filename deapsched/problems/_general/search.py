@@ -85,7 +85,10 @@ class GeneralSearch:
 
     @cached_property
     def _lottery(self) -> Ints:
-        return machine_lottery(self._regret, self.scale.unit)
+        term, regret = self._goal.terms[0], self._regret
+        if len(self._goal.terms) == 1 and not (term.of_jobs or term.of_machines):
+            regret = np.where(np.isinf(regret), np.inf, 0)  # Only setups count, not speeds.
+        return machine_lottery(regret, self.scale.unit)
 
     def pace(self) -> Pace:
         jobs, operations = self._jobs, len(self._model.operations)
