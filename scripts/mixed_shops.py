@@ -2,8 +2,7 @@
 
 python scripts/mixed_shops.py FOLDER [--scale 10]
 
-The values in its best_known.csv are 1, so that benchmark.py prints values. Replace them with those
-of the version that you want to compare with.
+They have no known values. Compare the values that two versions reach.
 """
 
 import argparse
@@ -40,6 +39,9 @@ def presses(jobs: int) -> deapsched.Shop:
 def shops(scale: int) -> Iterator[tuple[str, deapsched.Shop]]:
     jobs, draw = 100 * scale, random.Random(1)
     hybrid = deapsched.generate("hybrid", jobs=jobs, seed=1)
+    # The thesis's downtimes grow with the shop, until they alone decide. These stay short.
+    stops = [sorted(draw.sample(range(0, 15 * jobs, 100), 2 * scale)) for _ in hybrid.machines]
+    hybrid = hybrid.replace(downtime=[[(start, start + 60) for start in own] for own in stops])
     line = [[draw.randint(1, 99) for _ in range(10)] for _ in range(jobs)]
     stages = [f"S{k}" for k in range(10)]
     no_wait = deapsched.HybridFlowShop(line, stages=stages, stage=stages, max_wait=[0] * 9)
@@ -50,13 +52,13 @@ def shops(scale: int) -> Iterator[tuple[str, deapsched.Shop]]:
         yield "crew-tardy", dated(crew, 160, "tardy_jobs")
         yield "group-dated", dated(group, 4000)
     yield "presses-dated", dated(presses(jobs), 4 * jobs)
-    yield "line-dated", dated(deapsched.GroupFlowShop(line), 55 * jobs)
+    yield "line-dated", dated(deapsched.GroupFlowShop(line), 45 * jobs)
     yield "hybrid", hybrid
-    yield "hybrid-dated", dated(hybrid, 9 * jobs)
+    yield "hybrid-dated", dated(hybrid, 7 * jobs)
     yield "hybrid-wait-10", hybrid.replace(max_wait=[10, 10])
     yield "hybrid-wait-10-dated", dated(hybrid.replace(max_wait=[10, 10]), 10 * jobs)
     yield "line-wait-20", no_wait.replace(max_wait=[20] * 9)
-    yield "no-wait-dated", dated(no_wait, 80 * jobs)
+    yield "no-wait-dated", dated(no_wait, 60 * jobs)
 
 
 def main() -> None:
@@ -70,7 +72,7 @@ def main() -> None:
         table.writerow(["instance", "value", "proven_optimal"])
         for name, shop in shops(options.scale):
             shop.save(options.folder / f"{name}.json")
-            table.writerow([f"{name}.json", 1, "no"])
+            table.writerow([f"{name}.json", 0, "no"])
 
 
 if __name__ == "__main__":
