@@ -12,7 +12,7 @@ every_heuristic = pytest.mark.parametrize(
         (p, name)
         for p in SAMPLES
         for name in family_named(p).algorithms
-        if name not in ("mip", "edd")
+        if name not in ("mip", "edd", "beam", "tour", "lp-rounding")
     ],
 )
 

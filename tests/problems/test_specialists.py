@@ -1,0 +1,282 @@
+"""The searches for one structure each, against the builder and against brute force."""
+
+import itertools
+import math
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+
+import deapsched
+from deapsched._kernels.lanes import WIDTH
+from deapsched.algorithms import Run
+from deapsched.problems import _loads
+from deapsched.problems._sweeps import annealing
+from deapsched.problems.group_flow import _line, _screening
+from deapsched.problems.group_flow._beam.search import beams
+from deapsched.problems.group_flow._tables import in_whole_numbers
+from deapsched.problems.hybrid_flow import _resuming, _rolling, _route_decoder
+from deapsched.problems.hybrid_flow._no_wait import distances
+from tests.support import sample
+
+seeds = st.integers(0, 10**6)
+
+
+def times(seed, *shape, low=1):
+    return np.random.RandomState(seed).randint(low, 100, shape)
+
+
+def dates(seed, jobs, span, start=0):
+    draw = np.random.RandomState(seed)
+    return {
+        "due": start + draw.randint(0, span, jobs),
+        "weight": draw.randint(0, 5, jobs),
+        "release": start + draw.randint(0, span // 2, jobs) * (seed % 2),
+    }
+
+
+def encoding_of(shop, objective=None, name=None):
+    return deapsched.make_toolbox(shop, objective=objective, encoding=name)._encoding
+
+
+def line_ends(processing, order):
+    free, ends = [0] * len(processing[0]), {}
+    for job in order:
+        end = 0
+        for machine, time in enumerate(processing[job]):
+            end = free[machine] = max(end, free[machine]) + time
+        ends[job] = end
+    return ends
+
+
+def moved(order, origin, target, swaps=False):
+    result = list(order)
+    if swaps:
+        result[origin], result[target] = result[target], result[origin]
+    else:
+        result.insert(target, result.pop(origin))
+    return result
+
+
+def no_wait(processing, **fields):
+    stages = [f"S{k}" for k in range(len(processing[0]))]
+    limits = [0] * (len(stages) - 1)
+    return deapsched.HybridFlowShop(
+        processing, stages=stages, stage=stages, max_wait=limits, **fields
+    )
+
+
+@numba.njit
+def screened(tables, line, first, value):
+    return _screening.screen(tables, line, first, value)
+
+
+@pytest.mark.parametrize(("jobs", "first", "scale"), [(5, 0, 1), (36, 3, 1), (36, 20, 0.37)])
+def test_a_screening_finds_the_jobs_that_have_a_better_place(jobs, first, scale):
+    processing, order = times(jobs, jobs, 3, low=0) * scale, list(range(jobs))
+    tables = in_whole_numbers(encoding_of(deapsched.GroupFlowShop(processing)).tables)
+    line = _line.new_line(tables)
+    line.jobs[:], line.status["length"] = order, jobs
+    best = [
+        min(
+            max(line_ends(processing.tolist(), moved(order, job, place)).values())
+            for place in order
+            if place != job
+        )
+        for job in order[first : first + WIDTH]
+    ]
+    for value in best:
+        assert screened(tables, line, first, float(value)) == tuple(
+            sum(1 << lane for lane, own in enumerate(best) if own < value + margin)
+            for margin in (-1e-6, 1e-6)
+        )
+
+
+@numba.njit
+def swept(line, space, jobs, origin, first, swaps, limit):
+    annealing.retime(line, space, jobs, 0)
+    return annealing.sweep(line, space, jobs, origin, first, swaps, limit)
+
+
+@given(seeds, st.sampled_from([7, 70]), st.booleans(), st.booleans(), st.data())
+def test_a_sweep_prices_each_move_as_the_builder_does(seed, jobs, in_parallel, swaps, data):
+    given = dates(seed, jobs, 30 * jobs, start=seed % 3 * 10**9)
+    shop = deapsched.GroupFlowShop(times(seed, jobs, 3), **given)
+    if in_parallel:
+        shop = deapsched.ParallelShop(times(seed, jobs, 1).repeat(3, axis=1), **given)
+        if given["release"].any():  # There the builder may break a tie more cleverly.
+            shop = shop.replace(release=None, due=given["due"] % 10**9)
+    objective = data.draw(st.sampled_from(["total_tardiness", "total_completion_time"]))
+    own, order = encoding_of(shop, objective, "order"), list(range(jobs))
+    line = encoding_of(shop, objective).sweeps.line._replace(end_price=0.0)
+    origin, first = data.draw(st.tuples(st.integers(0, jobs - 1), st.integers(0, jobs - 7)))
+    changes = {
+        lane: own.evaluate(moved(order, origin, target, swaps))[0] - own.evaluate(order)[0]
+        for lane, target in enumerate(order[first : first + WIDTH])
+        if target != origin
+    }
+    limit, unit = sorted(changes.values())[2] + 0.5, shop.weight.mean() or 1
+    space = annealing.new_workspace(line)
+    passed = swept(line, space, np.array(order), origin, first, swaps, limit / unit)
+    assert passed == sum(1 << lane for lane, change in changes.items() if change <= limit)
+    for lane, change in changes.items():
+        assert space.reals[2, lane] * unit == pytest.approx(change, abs=0.2)
+
+
+@pytest.mark.parametrize("objective", ["makespan", "total_completion_time"])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_beam_that_drops_nothing_is_exact(objective, seed):
+    processing, weight = times(seed, 6, 1 + seed, low=0) * 0.7, times(seed, 6)
+    shop = deapsched.GroupFlowShop(processing, weight=weight, objective=objective)
+    orders = [line_ends(processing, order) for order in itertools.permutations(range(6))]
+    best = min(
+        max(ends.values()) if objective == "makespan" else sum(weight[j] * ends[j] for j in ends)
+        for ends in orders
+    )
+    toolbox = deapsched.make_toolbox(shop)
+    assert toolbox.evaluate(toolbox.beam_search(width=720)) == pytest.approx((best,))
+    plan = deapsched.solve(shop, algorithm="beam", parameters={"width": 720})
+    assert plan.value == pytest.approx(best)
+
+
+def test_a_beam_keeps_its_budget_and_its_sequence_in_any_number_of_threads():
+    shop = deapsched.GroupFlowShop(times(1, 70, 20))
+    for objective in ("makespan", "total_completion_time"):
+        one, three = (
+            deapsched.solve(
+                shop, algorithm="beam", objective=objective, evaluations=10**7, seed=1, threads=n
+            )
+            for n in (1, 3)
+        )
+        assert one == three and 0.8 * 10**7 < one.evaluations <= 10**7
+        assert one.value < deapsched.solve(shop, algorithm="neh", objective=objective).value
+
+
+def test_a_stopped_beam_gives_nothing():
+    own = encoding_of(deapsched.GroupFlowShop(times(1, 40, 5)), "total_completion_time")
+    run = Run(stop=lambda run: run.evaluations > 1000)
+    assert list(beams(own.tables.processing, own.goals[0], math.inf, run, 10)) == []
+    assert run.evaluations < 1500
+
+
+@given(seeds)
+def test_a_tour_is_as_long_as_the_no_wait_plan(seed):
+    shop = no_wait(times(seed, 8, 4) * 0.3)
+    own, order = encoding_of(shop), np.random.RandomState(seed).permutation(8).tolist()
+    distance = distances.distances(shop.processing)
+    assert distance[[8, *order], [*order, 8]].sum() == pytest.approx(
+        own.evaluate(own._plain(order, 0.0, _route_decoder.JOB_BY_JOB))[0]
+    )
+    assert sorted(own.no_wait.patched) == list(range(8))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_wait_lines_reach_the_best_order_for_each_objective(seed):
+    shop = no_wait(times(seed, 6, 3), **dates(seed, 6, 400))
+    for objective in ("makespan", "total_tardiness", "tardy_jobs", "max_lateness"):
+        own = encoding_of(shop, objective, "operations")
+        orders = itertools.permutations(range(6))
+        best = min(own.evaluate(own.genes_in_order(list(order)))[0] for order in orders)
+        assert encoding_of(shop, objective).no_wait is not None
+        plan = deapsched.solve(shop, objective=objective, evaluations=30_000, seed=1)
+        assert plan.value == best
+
+
+def test_the_tour_search_stands_alone_and_is_bounded_closely():
+    shop = no_wait(times(1, 80, 8))
+    plan = deapsched.solve(shop, algorithm="tour", evaluations=10**6, seed=1)
+    toolbox = deapsched.make_toolbox(shop)
+    assert plan.gap < 0.01 and toolbox.evaluate(toolbox.tour_search())[0] < 1.015 * plan.lower_bound
+
+
+def test_a_run_of_no_length_lets_jobs_pass_so_it_is_no_tour():
+    assert encoding_of(no_wait([[1, 0], [2, 3]])).no_wait is None
+
+
+@given(seeds)
+def test_column_generation_reaches_the_linear_programs_optimum(seed):
+    work = times(seed, 30, 6) * np.array([1.0, 1, 2, 3, 8, 20])
+    loads = np.hstack([np.hstack([np.diag(row) for row in work]), -np.ones((6, 1))])
+    once = np.hstack([np.eye(30).repeat(6, axis=1), np.zeros((30, 1))])
+    optimum = linprog([0] * 180 + [1], loads, np.zeros(6), once, np.ones(30)).fun
+    assert _loads.priced_load(work, _loads.optimal_prices(work)) == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_sharing_reaches_the_best_assignment(seed):
+    work = times(seed, 8, 3, low=0) * np.array([1, 1.5, 1 + seed])
+    work[seed, seed % 3] = np.inf
+    homes = np.array(list(itertools.product(range(3), repeat=8)))
+    loads = [np.where(homes == m, work[:, m], 0).sum(axis=1) for m in range(3)]
+    plan = deapsched.solve(deapsched.ParallelShop(work), evaluations=50_000, seed=1)
+    assert plan.value == np.max(loads, axis=0).min()
+
+
+def test_lp_rounding_is_near_the_bound_on_machines_of_very_different_speeds():
+    shop = deapsched.ParallelShop(times(1, 400, 5) // 5 + np.array([5, 10, 30, 60, 90]))
+    assert deapsched.solve(shop, algorithm="lp-rounding").gap < 0.05
+    assert deapsched.solve(shop, evaluations=200_000, seed=1).gap < 0.005
+
+
+@pytest.mark.parametrize(
+    ("shop", "algorithm", "component", "cause"),
+    [
+        (sample("parallel/crew"), "lp-rounding", "lp_rounding", "cannot honour the shop's"),
+        (sample("group_flow/line"), "beam", "beam_search", "cannot honour the shop's"),
+        (sample("hybrid_flow/wafers"), "tour", "tour_search", "cannot honour the shop's"),
+        (
+            deapsched.GroupFlowShop([[1], [2]], families=["F"], family=["F", "F"]),
+            "beam",
+            "beam_search",
+            "cannot keep families in blocks",
+        ),
+        (
+            deapsched.GroupFlowShop([[1]], due=[1], objective="tardy_jobs"),
+            "beam",
+            "beam_search",
+            "not tardy_jobs",
+        ),
+        (no_wait([[1, 2], [3, 4]]).replace(max_wait=[1]), "tour", "tour_search", "limits of 0"),
+    ],
+)
+def test_a_specialist_refuses_by_name(shop, algorithm, component, cause):
+    with pytest.raises(deapsched.InputError, match=cause):
+        deapsched.solve(shop, algorithm=algorithm)
+    with pytest.raises(deapsched.InputError, match=cause):
+        getattr(deapsched.make_toolbox(shop), component)()
+
+
+@numba.njit
+def resumed(tables, goal, space, accepted, state, trial):
+    _resuming.accept(space, accepted)
+    return _resuming.resume(tables, goal, space, accepted, state, trial, math.inf)
+
+
+@given(seeds)
+def test_resuming_job_by_job_equals_decoding_anew(seed):
+    shop = deapsched.generate("hybrid", jobs=12, capacity="high", seed=seed)
+    own = encoding_of(shop.replace(max_wait=[5, 0]))
+    origin, target = np.random.RandomState(seed).choice(12, 2, replace=False)
+    state, trial = (
+        own._plain(order, 1.0, _route_decoder.JOB_BY_JOB)
+        for order in (list(range(12)), moved(range(12), origin, target))
+    )
+    plans = []
+    for genes in (trial, state):
+        own.evaluate(genes)
+        plans.append(own.space.batches[own.space.batch_of][["machine", "start"]].tolist())
+    arguments = own.tables, own.goals[0], own.space, _resuming.new_accepted(own.tables)
+    assert resumed(*arguments, own.routes_of(state), own.routes_of(trial))
+    assert own.space.batches[own.space.batch_of][["machine", "start"]].tolist() == plans[0]
+
+
+@pytest.mark.parametrize("limit", [0, 30, None])
+def test_windows_add_up_to_a_valid_plan(limit):
+    shop = deapsched.generate("hybrid", jobs=70, capacity="high", downtime="high", seed=3)
+    shop = shop.replace(max_wait=[limit] * 2, **dates(1, 70, 900))
+    run, search = Run(evaluations=3000), encoding_of(shop, "total_tardiness")._search_window
+    tasks = _rolling.rolled(shop, list(range(70)), 15, search, run)
+    assert deapsched.check(shop, deapsched.Plan(tasks=tasks)) == [] and run.evaluations <= 3000
