@@ -8,12 +8,14 @@ from deapsched._solving.solve import solve
 from deapsched._solving.toolboxes import make_toolbox
 from deapsched.problems._family import Family
 
+_OBJECTIVES = frozenset({"makespan", "total_machine_time", "total_completion_time"})
+
 
 def compile_kernels(family: Family) -> None:
     """Run every encoding and search briefly, on shops that take each of the paths."""
     for shop in _shops(family):
-        for objective in ("makespan", "total_machine_time"):
-            solve(shop, objective=objective, evaluations=3000, seed=0)
+        for objective in _OBJECTIVES.intersection(shop.objectives):
+            solve(shop, objective=objective, evaluations=50_000, seed=0)
         for encoding in family.encodings:
             toolbox = make_toolbox(shop, encoding=encoding)
             with seeded(0):
@@ -26,10 +28,13 @@ def _shops(family: Family) -> Iterator[Shop]:
     for generator in list(family.generators.values())[:1]:
         shop = generator()
         yield shop
-        # Without its optional rules, a shop may have a specialised search.
-        for jobs in (6, 24):
-            times = [[1 + (7 * job) % 11] * len(shop.machines) for job in range(jobs)]
-            kept = {
-                name: getattr(shop, name) for name in ("machines", "stages", "stage", "operator")
-            }
+        # Without its optional rules, a shop may have a specialised search, in one of several types.
+        kept = {name: getattr(shop, name) for name in ("machines", "stages", "stage", "operator")}
+        for jobs, unit in ((6, 1), (42, 1), (42, 0.37), (42, 1000)):
+            times = [[unit * (1 + 7 * job % 11)] * len(shop.machines) for job in range(jobs)]
             yield type(shop)(times, **kept)
+        if "max_wait" in shop.extra_fields:
+            yield type(shop)([[1, 2], [3, 1]], stages=["A", "B"], stage=["A", "B"], max_wait=[0])
+        if "worker_setup" in shop.extra_fields:  # Setups that are many, and those that are few.
+            yield generator(jobs=100)
+            yield shop.replace(workers=None, setup_factor=None)

@@ -52,7 +52,7 @@ def test_bad_outputs_are_refused_before_the_search(cli, tmp_path, option, name, 
 def test_version_and_algorithms(cli):
     assert cli("--version")[:2] == (0, f"deapsched {deapsched.__version__}\n")
     assert "memetic" in cli("algorithms")[1]
-    assert "population_size=8" in cli("algorithms", "parallel")[1]
+    assert "population_size=16" in cli("algorithms", "parallel")[1]
     assert cli("solve", "--nonsense")[0] == 2
 
 

@@ -4,7 +4,7 @@ from deap import tools
 import deapsched
 from deapsched.problems._registry import family_named
 from tests.support import sample
-from tests.support.families import REFERENCES, SAMPLES
+from tests.support.families import NOT_FOR_SAMPLES, REFERENCES, SAMPLES
 
 every_heuristic = pytest.mark.parametrize(
     ("problem", "name"),
@@ -12,7 +12,7 @@ every_heuristic = pytest.mark.parametrize(
         (p, name)
         for p in SAMPLES
         for name in family_named(p).algorithms
-        if name not in ("mip", "edd", "beam", "tour", "lp-rounding")
+        if name not in NOT_FOR_SAMPLES
     ],
 )
 

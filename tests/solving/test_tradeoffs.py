@@ -4,8 +4,9 @@ import pytest
 
 import deapsched
 import deapsched.plots
+from deapsched.problems._registry import family_of
 from tests.support import OBJECTIVES, ROOT, sample
-from tests.support.families import REFERENCES, SAMPLES
+from tests.support.families import NOT_FOR_SAMPLES, REFERENCES, SAMPLES
 
 DATED = ["parallel", "group_flow", "hybrid_flow"]
 
@@ -94,10 +95,7 @@ def test_a_warm_start_is_never_lost(name):
     good = deapsched.solve(shop, evaluations=30_000, seed=1)
     toolbox = deapsched.make_toolbox(shop)
     assert toolbox.evaluate(toolbox.encode(good))[0] <= good.value + 1e-6
-    for algorithm in deapsched.problems._registry.family_of(shop).algorithms.keys() - {
-        "mip",
-        "edd",
-    }:
+    for algorithm in family_of(shop).algorithms.keys() - NOT_FOR_SAMPLES:
         assert (
             deapsched.solve(shop, algorithm=algorithm, start=good, evaluations=120).value
             <= good.value

@@ -15,4 +15,6 @@ SAMPLES = {
     "hybrid_flow": "hybrid_flow/wafers",
     "splitting": "splitting/beverage-1",
 }
+#: Algorithms that are slow on those samples, or need another kind of shop.
+NOT_FOR_SAMPLES = {"mip", "edd", "beam", "tour", "lp-rounding"}
 ENCODINGS = [(name, encoding) for name in REFERENCES for encoding in family_named(name).encodings]
