@@ -7,7 +7,7 @@ from typing import Any
 
 from deapsched._kernels.scoring import Cap
 from deapsched._model.measures import value_error, value_of
-from deapsched._model.objectives import OBJECTIVES
+from deapsched._model.objectives import OBJECTIVES, SETUP_TIME
 from deapsched._model.plan import Plan, Task
 from deapsched._model.shop import Shop, table_or
 from deapsched.algorithms import eaMemetic
@@ -29,7 +29,9 @@ def memetic_algorithm(
 
     def memetic(search: Search, *, population_size: Size = 16, specialists: bool = True) -> None:
         _search_ranks(search, population_size, specialists)
-        if tidy is not None and (tasks := search.best_tasks()) and search.is_valid(tasks):
+        if tidy is None or SETUP_TIME.name not in search._all_ranks:
+            return
+        if (tasks := search.best_tasks()) and search.is_valid(tasks):
             neat = tidy(search.shop, tasks)
             if neat != tasks and search.is_valid(neat):
                 search._tasks = ()

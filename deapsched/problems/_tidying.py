@@ -22,7 +22,7 @@ _MOST_ROUNDS = 5
 
 def tidied(shop: Shop, tasks: Sequence[Task], *, shares_workers: bool) -> tuple[Task, ...]:
     """With `shares_workers`, jobs have one task each and any qualified worker may take a setup."""
-    if not shop._features <= FEATURES or not shop._features - {"horizon", "release"}:
+    if not shop._features <= FEATURES:
         return tuple(tasks)
     plan = _Plan(shop, tasks, shares_workers)
     for _ in range(_MOST_ROUNDS):
