@@ -71,7 +71,7 @@ class GeneralSearch:
             unit = typical_difference(self._regret, model.setup, model.impossible)
         unit = unit or 0.2 * float(quickest.mean()) or model.impossible / self._jobs / 20
         # Short queues leave little to average out, so there the longest one must weigh more.
-        background = min(0.25, max(0.033, self._jobs / 600)) if self._is_one_stage else 0.1
+        background = min(0.14, max(0.033, self._jobs / 600)) if self._is_one_stage else 0.1
         least = (
             tuning.TARDY_STIFFNESS * float(self._goal.weight.mean()) * self._goal.terms[0].counts
         )

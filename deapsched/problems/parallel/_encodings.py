@@ -116,6 +116,8 @@ class _ParallelEncoding(Encoding):
         if self.loads is not None and epoch.start < self.loads.handover:
             best = self.loads(queues, epoch)
             return genes_from(queues), genes_from(best)
+        if self.loads is not None:
+            epoch = self.loads.continued(epoch)
         if workers is not None and self.shop.workers:
             queues.worker[:], queues.delay[:] = workers - 1, self._delays(tasks)
         best, control = self.general.on_queues(

@@ -6,7 +6,6 @@ import numpy as np
 
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._alternatives import machine_lottery, typical_difference
-from deapsched.problems.parallel._loads import tuning
 from deapsched.problems.parallel._tables import Tables, staffed
 
 # Up to here single precision is as quick, and spares a second compilation.
@@ -14,7 +13,7 @@ _CACHED_ARCS = 60_000
 
 
 class Estimates(NamedTuple):
-    """Machine loads as if a typical worker were always at hand."""
+    """Machine loads as if an average worker were always at hand."""
 
     #: `[job, machine]`: the part of a job's time that does not depend on its neighbours.
     work: Floats
@@ -45,9 +44,8 @@ def estimates_of(tables: Tables, *, setups_only: bool, congestion: float) -> Est
         qualified = np.isfinite(tables.factor)
         crew = qualified.sum(axis=1)
         typical = np.where(qualified, tables.factor, 0).sum(axis=1) / np.maximum(crew, 1)
-        share = 0.0 if setups_only else tuning.TYPICAL_WORKER
         quickest = np.where(crew > 0, tables.factor.min(axis=1), 0)
-        factor = congestion * (share * typical + (1 - share) * quickest)
+        factor = congestion * (quickest if setups_only else typical)
         scale = np.where(crew > 0, factor, 2 * tables.latest_end)
         arcs = np.where((crew > 0)[:, None, None], arcs, arcs > 0)
         if tables.extra.size:

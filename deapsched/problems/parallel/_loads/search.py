@@ -43,14 +43,19 @@ class LoadSearch:
         self.costs = estimates_of(tables_of(shop), setups_only=setups_only, congestion=congestion)
         self._step = max(grain(shop), 0.05 * self.costs.unit)
 
+    def continued(self, epoch: Epoch) -> Epoch:
+        """An epoch after the handover, on the general search's own cooling curve."""
+        rate = (1 - tuning.REHEAT) / (1 - self.handover)
+        return epoch._replace(start=1 - (1 - epoch.start) * rate, stop=1 - (1 - epoch.stop) * rate)
+
     def __call__(self, state: dispatching.Queues, epoch: Epoch) -> dispatching.Queues:
         """Change `state` in place, and return the best that it passed."""
         best = dispatching.Queues._make(part.copy() for part in state)
         span, unit = min(1.0, self.handover), self.costs.unit
         cooling = cooling_between(
             epoch.evaluations,
-            tuning.HOT * unit,
-            (tuning.COLD if self.handover == math.inf else tuning.CREW_COLD) * unit,
+            (tuning.HOT if self.handover == math.inf else tuning.CREW_HOT) * unit,
+            tuning.COLD * unit,
             epoch.start / span,
             epoch.stop / span,
         )
