@@ -127,11 +127,13 @@ class _GroupEncoding(Encoding):
         order = np.lexsort((-work, group, -np.bincount(group, work)[group])).astype(np.int64)
         return self.genes_from(specialists.neh(self.tables, State(order, self.usual_crew)))
 
+    @property
+    def _affords_neh(self) -> bool:
+        """Whether work in the square of the jobs takes well under a second."""
+        return self.job_count**2 * (self.machine_count + 10) < 3 * 10**8
+
     def good_genes(self) -> Genes:
-        if (
-            self._suits(specialists.ITERATED_GREEDY)
-            and self.job_count**2 * self.machine_count < 10**8
-        ):
+        if self._suits(specialists.ITERATED_GREEDY) and self._affords_neh:
             return self.neh(noise=0.1)
         return super().good_genes()
 
@@ -156,7 +158,7 @@ class _GroupEncoding(Encoding):
                 yield self.genes_in_order(sequence.tolist())
 
     def _openings(self, run: Run) -> Iterator[Genes]:
-        is_long = is_plain(self.tables) and self.job_count >= tuning.BEAM_JOBS
+        is_long = is_plain(self.tables) and self.job_count >= tuning.BEAM_JOBS and self._affords_neh
         if is_long and self._suits(specialists.BEAM_SEARCH) and run.evaluations_left > 10:
             length = self.job_count / tuning.BEAM_FULL_JOBS if self.goals[0].terms[0].is_max else 1
             yield from self._beams(run, tuning.BEAM_SHARE * min(1, length))
