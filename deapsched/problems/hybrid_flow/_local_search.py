@@ -198,6 +198,8 @@ def anneal_routes(
     cost = lowest = cutoff = math.inf
     heat, kept_overrides = 0.0, 0
     is_line = len(space.free) == len(space.route) and not tables.has_batches
+    # On a long line both styles time an order alike, so a change back would only be slower.
+    may_change_back = not (is_line and len(space.queue) > tuning.SMALL_SHOP)
     for move in range(-1, cooling.moves):
         if move % 64 == 0 or move < 0:
             heat = temperature(cooling, move) * (stiffness(control) if measures else 1.0)
@@ -209,7 +211,8 @@ def anneal_routes(
             else:
                 _reroute(tables, trial, accepted.machine, unit, mix, rng)
             if tables.has_limits and below(rng, 200) == 0:
-                trial.style[0] = FORWARD if trial.style[0] == JOB_BY_JOB else JOB_BY_JOB
+                is_back = may_change_back and trial.style[0] == JOB_BY_JOB
+                trial.style[0] = FORWARD if is_back else JOB_BY_JOB
             if uniform(rng) >= mix.further:
                 break
         is_measured = measures and (heat == 0 or move % tuning.MEASURING_INTERVAL == 0)

@@ -134,21 +134,39 @@ class RouteEncoding(HybridEncoding):
         if self.reversible and self.objectives[0] == MAKESPAN.name and random.random() < 0.5:
             style = decoder.BACKWARD
         order = _genes.promising_order(self.shop, self.objectives[0])
-        if not self.tables.has_batches or self.job_count <= tuning.SMALL_SHOP:
+        if self.job_count <= tuning.SMALL_SHOP:
             return self._plain(order, 3.0, style)
-        orders = {tuple(with_mates(self.tables, order, reach)) for reach in tuning.MATE_REACHES}
-        options = [self._plain(list(own), 3.0, style) for own in sorted(orders)]
+        reaches = tuning.MATE_REACHES if self.tables.has_batches else (0.0,)
+        orders = {
+            tuple(with_mates(self.tables, own, reach))
+            for own in [order, *self._orders_by_ratio(order)]
+            for reach in reaches
+        }
+        # On a line, job by job is the quicker to search, so it comes first and wins ties.
+        styles = [decoder.JOB_BY_JOB] * (self.tables.has_limits and self.widest_stage == 1) + [
+            style
+        ]
+        options = [self._plain(list(own), 3.0, way) for way in styles for own in sorted(orders)]
         return min(options, key=self.evaluate) if len(options) > 1 else options[0]
+
+    def _orders_by_ratio(self, order: list[int]) -> Iterator[list[int]]:
+        """Where many jobs will be late, those that take long for their weight had better wait."""
+        goal = self.goals[0]
+        if goal.terms[0].of_jobs and not goal.terms[0].is_max:
+            ratio = self.quickest.sum(axis=1) / (goal.weight + 1e-12)
+            rank, place = ratio.argsort(kind="stable").argsort(), np.argsort(order)
+            for share in tuning.RATIO_SHARES:
+                yield np.argsort(share * rank + (1 - share) * place, kind="stable").tolist()
 
     def _openings(self, run: Run) -> Iterator[Genes | Plan]:
         size = window_size(self.shop, run)
         if size is None or self.no_wait or self.classic or not self._suits(ROLLING_HORIZON):
             return
         yield (genes := self.good_genes())
-        routes = self.routes_of(genes)
-        decoder.decode(self.tables, self.space, routes, self.latest, self.new_timetable())
-        # Under loose waiting limits, windows would cut due dates off from their batch mates.
-        if routes.style[0] != decoder.JOB_BY_JOB and self.goals[0].terms[0].needs_due:
+        goal = self.goals[0]
+        # With few late jobs, the whole shop's search gains more from batching across windows.
+        late_share = (self.timetable(genes).completion > goal.due).mean()
+        if goal.terms[0].only_late and late_share < tuning.ROLLING_LATE_SHARE:
             return
         with spending(run, tuning.ROLLING_SHARE) as part:
             tasks = rolled(self.shop, genes[0], size, self._search_window, part)

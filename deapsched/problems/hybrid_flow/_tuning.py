@@ -39,6 +39,8 @@ ORDER_HOT, ORDER_COLD, HANDOVER = 0.028, 0.005, 0.97
 TOUR_HOT, TOUR_COLD, TOUR_CANDIDATES = 0.6, 0.1, 10
 #: The rolling horizon: its share of the budget, and the share of each window that is fixed.
 ROLLING_SHARE, FIXED_SHARE = 0.9, 0.6
+#: For tardiness, it runs only if this share of the jobs is late in the first plan.
+ROLLING_LATE_SHARE = 0.3
 #: A window of w jobs needs, for each job of the shop, w times this many moves; they take about
 #: w squared times this many seconds for each stage.
 WINDOW_MOVES, WINDOW_SECONDS, SMALLEST_WINDOW = 67, 2.7e-6, 20
@@ -53,4 +55,6 @@ FORECAST_JOBS = 5
 #: The mean distance of a move that stays near, in positions.
 SHORT_DISTANCE = 3.5
 #: The shares of the order by which a first plan tries drawing jobs forward into batches.
-MATE_REACHES = 0.0, 0.1, 0.25, 0.5, 1.0
+MATE_REACHES = 0.0, 0.1, 0.3, 1.0
+#: For sums over jobs, the shares by which it tries blending Smith's ratio into the order.
+RATIO_SHARES = 0.15, 0.3, 0.5, 0.8
