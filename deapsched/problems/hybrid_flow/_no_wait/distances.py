@@ -7,8 +7,8 @@ import numpy as np
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.hybrid_flow._tables import Tables
 
-# Beyond this, the table of distances and its assignment take too long.
-MOST_JOBS = 2500
+# Beyond these, the assignment and the table of distances take too long.
+MOST_JOBS, _MOST_STEPS = 2500, 300_000_000
 # Distances that may be looked at in search of the dual values.
 _WORK = 100_000_000
 
@@ -19,6 +19,7 @@ def is_no_wait_line(tables: Tables) -> bool:
     return (
         1 < machines == len(tables.max_wait)
         and 1 < jobs <= MOST_JOBS
+        and jobs**2 * machines <= _MOST_STEPS
         and not tables.max_wait[:-1].any()
         and not tables.has_batches
         and bool(tables.processing.all())

@@ -30,20 +30,25 @@ class TourSearch:
     def __init__(self, tables: Tables) -> None:
         self.distance = distances.distances(tables.processing)
         self._successor = distances.relaxed(self.distance).successor
+        kinds = np.unique(tables.processing, axis=0, return_inverse=True)[1].ravel()
+        self._kind = np.append(kinds, kinds.max() + 1)
 
     @cached_property
     def patched(self) -> list[int]:
         return distances.patched(self.distance, self._successor)
 
     @cached_property
-    def _arcs(self) -> Arcs:
+    def _arcs(self) -> tuple[Arcs, float]:
+        """With the mean reduced cost of a city's best arcs."""
         cost = distances.reduced_costs(self.distance, self._successor)
-        count = min(tuning.TOUR_CANDIDATES, len(cost) - 1)
-        return Arcs(cost, cost.argsort(axis=1, kind="stable")[:, :count].astype(np.int64))
-
-    @cached_property
-    def _unit(self) -> float:
-        return float(np.take_along_axis(*self._arcs, axis=1)[:, :5].mean())
+        by_kind = self._kind.argsort(kind="stable")
+        firsts = np.append(0, np.bincount(self._kind).cumsum())
+        cheapest = np.minimum.reduceat(cost[:, by_kind], firsts[:-1], axis=1)
+        count = min(tuning.TOUR_CANDIDATES, cheapest.shape[1])
+        ranked = np.ascontiguousarray(cheapest.argsort(axis=1, kind="stable")[:, :count])
+        near = np.take_along_axis(cheapest, ranked[:, :5], axis=1)
+        unit = float(near[near < np.inf].mean()) or float(self.distance[-1, :-1].mean()) / 100
+        return Arcs(cost, ranked, by_kind, firsts), unit
 
     def pace(self) -> Pace:
         return Pace(walk=1000 * len(self.distance) ** 2, epoch=500_000)
@@ -51,9 +56,10 @@ class TourSearch:
     def __call__(self, order: Ints, individual: Any, epoch: Epoch) -> tuple[Ints, Ints, None]:
         tour = np.concatenate([[len(order)], order, [len(order)]])
         best, position = tour.copy(), tour[1:].argsort() + 1
-        hot, cold = tuning.TOUR_HOT * self._unit, tuning.TOUR_COLD * self._unit
+        arcs, unit = self._arcs
+        hot, cold = tuning.TOUR_HOT * unit, tuning.TOUR_COLD * unit
         cooling = cooling_between(epoch.evaluations, hot, cold, epoch.start, epoch.stop)
-        anneal_tour(self._arcs, tour, best, position, cooling, stream(epoch.seed))
+        anneal_tour(arcs, tour, best, position, cooling, stream(epoch.seed))
         return tour[1:-1], best[1:-1], None
 
 
