@@ -148,6 +148,11 @@ class Run:
         self.generation += ends_generation
 
     @property
+    def _is_overdue(self) -> bool:
+        """Whether even work that is worth nothing until it ends should be given up."""
+        return self.seconds_left < -0.3 - 0.1 * (self.time_limit or 0)
+
+    @property
     def _idle_generations(self) -> int:
         return max(0, self.generation - 1 - self._last_gain)
 

@@ -12,6 +12,7 @@ from deapsched.problems.group_flow._tables import members_of, tables_of
 
 # Steps for all assignments of the common order, which keeps them to about half a second.
 _ASSIGNMENT_WORK = 2_000_000_000
+_MOST_ARCS = 2_000_000
 
 
 class _Relaxation:
@@ -68,7 +69,7 @@ class _Relaxation:
         tables, groups = self.tables, members_of(self.tables)
         count, machines = len(groups), self.times.shape[1]
         rounds = min(60, _ASSIGNMENT_WORK // ((count + 10) ** 2 * (count + 4 * machines)))
-        if count < 2 or not rounds:
+        if count < 2 or not rounds or count**2 * machines > _MOST_ARCS:
             return 0.0
         leaders = [members[0] for members in groups]
         setup = tables.setup[np.ix_(tables.row[[*leaders, -1]], tables.column[leaders])]

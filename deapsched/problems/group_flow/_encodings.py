@@ -151,7 +151,7 @@ class _GroupEncoding(Encoding):
 
     def _beams(self, run: Run, share: float, width: float = math.inf) -> Iterator[Genes]:
         """NEH's genes and then better ones, from passes of that width or of a share of the run."""
-        yield (genes := self.neh())
+        yield (genes := self.neh() if self._affords_neh else self.good_genes())
         record = self.evaluate(genes)[0]
         with spending(run, share) if run.is_limited else nullcontext(run) as part:
             for sequence in beams(self.tables.processing, self.goals[0], record, part, width):
@@ -200,7 +200,7 @@ class _GroupEncoding(Encoding):
         if self.specialist is not None:
             last, best, spent = self.specialist(state, epoch)
             return self.genes_from(last), self.genes_from(best), spent
-        sequence = self._lowered(State(state.sequence, state.crew.copy()))
+        sequence = dispatching.Sequence._make(part.copy() for part in self._lowered(state))
         found, control = self.general.on_sequence(sequence, individual, epoch, keeps_blocks=True)
         ongoing, best_genes = (
             self.genes_from(State(own.jobs[:: self.machine_count], own.crew))

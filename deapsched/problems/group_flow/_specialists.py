@@ -44,7 +44,7 @@ class IteratedGreedy(_LineSearch):
         speed = 10 if is_plain(self.tables) else 1
         return Pace(
             walk=speed * 15 * self.places**2 * self.jobs * self.machines + 20_000,
-            epoch=speed * 3_000_000 // (self.machines + 5) + 20 * self.jobs**2,
+            epoch=speed * 3_000_000 // (self.machines + 5) + min(20 * self.jobs**2, 20_000_000),
             reheat=tuning.BEAM_REHEAT,
         )
 

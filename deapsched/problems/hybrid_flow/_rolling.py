@@ -6,7 +6,7 @@ too, and the next ones come in. So a move costs the same however large the shop 
 """
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 
@@ -21,7 +21,8 @@ from deapsched.problems.hybrid_flow import _tuning as tuning
 ROLLING_HORIZON = Specialist(frozenset({"horizon", "release", "capacity", "max_wait", "downtime"}))
 _JOB_FIELDS = ("jobs", "processing", "family", "release", "due", "weight")
 
-#: Searches a window's shop, from an order of its jobs, for as long as the run says.
+Span = tuple[float, float]
+#: Searches a window's shop for as long as the run says.
 WindowSearch = Callable[[Shop, Run], Sequence[Task]]
 
 
@@ -40,13 +41,15 @@ def window_size(shop: Shop, run: Run) -> int | None:
 def rolled(shop: Shop, order: list[int], size: int, search: WindowSearch, run: Run) -> list[Task]:
     """Tasks for the jobs, which enter the window in this order. Some may be missing if it stops."""
     number, machine = _genes.numbering(shop.jobs), _genes.numbering(shop.machines)
-    closed = [list(spans) for spans in shop.downtime or [()] * len(shop.machines)]
+    ahead = [deque(merged(spans)) for spans in shop.downtime or [()] * len(shop.machines)]
+    closed: list[list[Span]] = [[] for _ in ahead]
     fixed: list[Task] = []
     waiting = list(order)
-    while waiting and not run.is_stopped and run.evaluations_left > 2:
+    while waiting and not (run.is_stopped or run._is_overdue) and run.evaluations_left > 2:
         windows = 1 + max(0, len(waiting) - size) / (tuning.FIXED_SHARE * size)
+        downtime = [_in_reach(own, later, 3 * size) for own, later in zip(closed, ahead)]
         with spending(run, 1 / windows) as part:
-            tasks = search(_window(shop, waiting[:size], closed), part)
+            tasks = search(_window(shop, waiting[:size], downtime), part)
         done = _first_jobs(tasks, size * tuning.FIXED_SHARE if len(waiting) > size else size)
         if not done:
             break
@@ -62,7 +65,14 @@ def rolled(shop: Shop, order: list[int], size: int, search: WindowSearch, run: R
     return fixed
 
 
-def _window(shop: Shop, jobs: list[int], closed: list[list[tuple[float, float]]]) -> Shop:
+def _in_reach(closed: list[Span], ahead: deque[Span], count: int) -> list[Span]:
+    """Tops `closed` up to `count` spans. To be safe, the rest count as one long span."""
+    while ahead and (len(closed) < count or ahead[0][0] < closed[-1][1]):
+        closed.append(ahead.popleft())
+    return merged([*closed, (ahead[0][0], ahead[-1][1])] if ahead else closed)
+
+
+def _window(shop: Shop, jobs: list[int], closed: list[list[Span]]) -> Shop:
     fields = {
         name: [table[job] for job in jobs]
         for name in _JOB_FIELDS

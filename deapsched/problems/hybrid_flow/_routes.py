@@ -8,6 +8,7 @@ import numpy as np
 
 from deapsched import operators as op
 from deapsched._errors import InputError
+from deapsched._files.limits import LARGEST_NUMBER
 from deapsched._kernels import scoring, threads
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Timetable
@@ -93,9 +94,14 @@ class RouteEncoding(HybridEncoding):
     def no_wait(self) -> TourSearch | LastMachineSearch | None:
         if is_no_wait_line(self.tables) and self._suits(TOUR):
             return TourSearch(self.tables)
-        if is_no_wait_line(self.tables) and self._suits(LAST_MACHINE):
+        if is_no_wait_line(self.tables) and self._suits(LAST_MACHINE) and self._has_small_sums:
             return LastMachineSearch(self.shop, self.tables, self.goals[0], self.latest_end())
         return None
+
+    @property
+    def _has_small_sums(self) -> bool:
+        """Whether times that add up may stand in a shop of their own."""
+        return self.latest_end() < LARGEST_NUMBER
 
     def tour_search(self, evaluations: int | None = None) -> Individual:
         """An individual for a no-wait line: an assignment, patched into a tour and annealed."""
@@ -106,8 +112,8 @@ class RouteEncoding(HybridEncoding):
         TOUR.require(self.shop, self.objectives[0], "the tour search")
         if self.no_wait is None:
             raise InputError(
-                f"the tour search needs 2 to {MOST_JOBS} jobs, one machine a stage, waiting limits "
-                "of 0 and times above 0. Choose another."
+                "the tour search needs one machine a stage, waiting limits of 0, times above 0, "
+                f"and 2 to {MOST_JOBS} jobs (fewer on over 48 stages). Choose another."
             )
 
     def _plain(self, order: list[int], work_weight: float, style: int) -> Genes:
@@ -161,6 +167,8 @@ class RouteEncoding(HybridEncoding):
     def _openings(self, run: Run) -> Iterator[Genes | Plan]:
         size = window_size(self.shop, run)
         if size is None or self.no_wait or self.classic or not self._suits(ROLLING_HORIZON):
+            return
+        if not self._has_small_sums:
             return
         yield (genes := self.good_genes())
         goal = self.goals[0]

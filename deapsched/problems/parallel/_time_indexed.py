@@ -32,6 +32,8 @@ class _Machines(NamedTuple):
 
 def time_indexed_bound(shop: Shop, objective: Objective, work: Floats, end: Floats) -> float:
     """`[job, machine]`: how long the job holds the machine at least, and its earliest end there."""
+    if work.size > _STARTS:
+        return 0.0
     quickest, earliest, count = work.min(axis=1), end.min(axis=1), len(work)
     kinds, copies = np.unique(np.stack([work.T, end.T], axis=1), axis=0, return_counts=True)
     origin = float((end - np.where(np.isinf(work), 0, work)).min())

@@ -79,7 +79,7 @@ def beam_pass(guide: Guide, run: Run, width: float) -> tuple[Ints, float] | None
         rating, numbers = map(np.concatenate, zip(*found))
         rating, numbers = _lowest(rating, numbers, width)
         run.evaluations += parents * left
-        if not len(numbers) or run.is_stopped:
+        if not len(numbers) or run.is_stopped or run._is_overdue:
             return None
         numbers = numbers[rating.argsort(kind="stable")]
         nodes = _grown(nodes, slots, side, numbers, parts)
