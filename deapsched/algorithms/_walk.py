@@ -103,6 +103,8 @@ def anneal_walks(
         if timed:
             rate = count / max(clock.now() - epoch_began, 1e-6)
             length = min(4 * length, rate * min(epoch_seconds, seconds / _FEWEST_EPOCHS))
+            # On a huge shop an epoch's fixed cost alone fills its time, and must still buy moves.
+            length = max(length, first_length / 2)
     return [walk.best for walk in walks]
 
 

@@ -22,3 +22,19 @@ def test_epochs_shrink_where_moves_become_slow(monkeypatch):
     individual.fitness.values = (1,)
     anneal_walks(toolbox, [individual], [0.0], Run(time_limit=1), evaluations=10**12, seconds=1)
     assert 1 <= now[0] < 1.1 and starts[-1] > 0.9
+
+
+def test_epochs_do_not_dwindle_where_their_fixed_cost_is_high(monkeypatch):
+    now, lengths = [0.0], []
+    monkeypatch.setattr(clock, "now", lambda: now[0])
+
+    def step(task):
+        lengths.append(task[1].evaluations)
+        now[0] += 0.1
+        return task[0]._replace(evaluations=task[1].evaluations)
+
+    toolbox = SimpleNamespace(anneal=step, map=map, clone=list, pace=lambda: Pace(10**9, 32_000))
+    individual = Individual([0])
+    individual.fitness.values = (1,)
+    anneal_walks(toolbox, [individual], [0.0], Run(time_limit=2), evaluations=10**12, seconds=2)
+    assert min(lengths) >= 1000

@@ -1,6 +1,7 @@
 """The bounds that tiny shops do not reach: true against brute force, and not much weaker."""
 
 import itertools
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -75,3 +76,13 @@ def test_a_bound_that_says_nothing_is_not_shown_as_a_gap(cli, tmp_path):
     shop.replace(weight=[0, 1, 1]).save(tmp_path / "shop.json")
     output = cli("solve", tmp_path / "shop.json", "--evaluations=500")[1]
     assert "0, which says nothing" in output and "\ngap" not in output
+
+
+def test_the_bound_of_a_long_line_needs_little_memory():
+    shop = deapsched.GroupFlowShop(np.random.RandomState(1).randint(1, 99, (800, 60)))
+    tracemalloc.start()
+    try:
+        assert bound(shop, "makespan") > 40_000
+        assert tracemalloc.get_traced_memory()[1] < 50e6
+    finally:
+        tracemalloc.stop()

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import deapsched
+from deapsched._kernels import clock
 from deapsched._kernels.lanes import WIDTH
 from deapsched.algorithms import Run
 from deapsched.problems import _loads
@@ -280,3 +281,46 @@ def test_windows_add_up_to_a_valid_plan(limit):
     run, search = Run(evaluations=3000), encoding_of(shop, "total_tardiness")._search_window
     tasks = _rolling.rolled(shop, list(range(70)), 15, search, run)
     assert deapsched.check(shop, deapsched.Plan(tasks=tasks)) == [] and run.evaluations <= 3000
+
+
+def test_windows_see_the_downtime_that_lies_far_ahead():
+    shop = deapsched.generate("hybrid", jobs=40, seed=3).replace(max_wait=None)
+    shop = shop.replace(downtime=[[(start, start + 1) for start in range(0, 40_000, 120)]] * 9)
+    search = encoding_of(shop)._search_window
+    tasks = _rolling.rolled(shop, list(range(40)), 3, search, Run(evaluations=500))
+    assert deapsched.check(shop, deapsched.Plan(tasks=tasks)) == []
+    assert max(task.end for task in tasks) < 5000
+
+
+def test_constructions_give_up_once_they_are_overdue(monkeypatch):
+    ticks = itertools.count()
+    monkeypatch.setattr(clock, "now", lambda: next(ticks))
+    shop = deapsched.generate("hybrid", jobs=40, seed=3)
+    search = encoding_of(shop)._search_window
+    assert len(_rolling.rolled(shop, list(range(40)), 3, search, Run(time_limit=5))) < 20
+    own = encoding_of(deapsched.GroupFlowShop(times(1, 40, 5)), "total_completion_time")
+    assert not list(beams(own.tables.processing, own.goals[0], math.inf, Run(time_limit=5), 9))
+
+
+def test_a_tour_of_repeated_products_is_no_worse_than_any_order_of_their_blocks():
+    products = times(2, 5, 4)
+    shop = no_wait(products.repeat(12, axis=0))
+    distance = distances.distances(shop.processing)
+    blocks = np.arange(60).reshape(5, 12)
+    tours = (blocks[list(order)].ravel() for order in itertools.permutations(range(5)))
+    best = min(distance[[60, *tour], [*tour, 60]].sum() for tour in tours)
+    assert deapsched.solve(shop, evaluations=500_000, seed=1).value <= best
+    twins = deapsched.make_toolbox(no_wait([[1, 2], [1, 2]]))
+    assert twins.evaluate(twins.tour_search(100)) == (5,)
+
+
+def test_a_sweep_is_made_even_in_the_shortest_epoch():
+    shop = deapsched.GroupFlowShop(np.arange(40, 0, -1)[:, None], objective="total_completion_time")
+    toolbox = deapsched.make_toolbox(shop, encoding="order")
+    order = list(range(40))
+    assert toolbox.evaluate(toolbox.improve(list(order), 5)[0]) < toolbox.evaluate(order)
+
+
+def test_sums_beyond_the_largest_number_are_no_fault_of_the_user():
+    shop = no_wait(times(1, 5, 9) * 1e10, objective="total_completion_time")
+    assert deapsched.solve(shop, evaluations=200).tasks

@@ -22,8 +22,6 @@ class Scale(NamedTuple):
     #: For a maximum: what a unit of any end is worth, against a unit past the record.
     background: float
     least_stiffness: float
-    #: What the mean end of the jobs counts beside tardiness.
-    slope: float
 
 
 class Prices(NamedTuple):
@@ -76,7 +74,7 @@ def prices_of(goal: Goal, multipliers: Floats, scale: Scale, record: float) -> P
             job_end += 0.0 if number else 0.2 / (jobs * scale.unit)
         elif term.only_late:
             tardiness += price
-            job_end += 0.0 if number else scale.slope / jobs
+            job_end += 0.0 if number else tuning.TARDINESS_SLOPE / jobs
         else:
             weighted_end += price
     return Prices(

@@ -335,3 +335,5 @@ def anneal_queues(
                 if worth < record and pricing.follows_the_record(goal):
                     break
         pricing.adjust_multipliers(goal, control.multipliers, space.timetable)
+    if _fitness(goal, space) < lowest:
+        _save(queues, best)

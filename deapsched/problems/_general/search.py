@@ -80,7 +80,6 @@ class GeneralSearch:
             max(grain(self._shop), 0.05 * unit),
             background,
             float(least),
-            tuning.TARDINESS_SLOPE,
         )
 
     @cached_property

@@ -222,7 +222,7 @@ def anneal_sweeps(
     """Price `cooling.moves` moves, and leave the best sequence that it passes in `best`."""
     retime(line, space, jobs, signed(0))
     lowest, count, heat = space.worth[-1], len(jobs), 0.0
-    for turn in range(cooling.moves // min(WIDTH, count)):
+    for turn in range(-(-cooling.moves // min(WIDTH, count))):
         if turn % 64 == 0:
             heat = stiffness(control) * temperature(cooling, turn * min(WIDTH, count))
         origin, swaps = below(rng, count), uniform(rng) < tuning.SWAPS
