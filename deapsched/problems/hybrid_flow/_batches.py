@@ -128,15 +128,3 @@ def publish(tables: Tables, space: Workspace, timetable: Timetable, mirrored: bo
             if len(timetable.tasks):
                 task = timetable.tasks[stage * jobs + job]
                 task.job, task.machine, task.start, task.end = job, machine, start, end
-
-
-def with_mates(tables: Tables, order: list[int], reach: float) -> list[int]:
-    """Each job draws enough of its family for a batch forward, by up to `reach` of the order."""
-    leader: dict[int, tuple[int, int]] = {}
-    place, capacity = {}, tables.capacity.max()
-    for position, (job, family) in enumerate(zip(order, tables.family[order].tolist())):
-        first, size = leader.get(family, (position, 0))
-        if size == capacity or position - first > reach * len(order):
-            first, size = position, 0
-        place[job], leader[family] = first, (first, size + 1)
-    return sorted(order, key=place.__getitem__)

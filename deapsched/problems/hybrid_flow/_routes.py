@@ -26,8 +26,9 @@ from deapsched.problems._general.search import Ongoing, control_of
 from deapsched.problems._specialist import Specialist
 from deapsched.problems.hybrid_flow import _route_decoder as decoder
 from deapsched.problems.hybrid_flow import _tuning as tuning
-from deapsched.problems.hybrid_flow._batches import new_workspace, with_mates
+from deapsched.problems.hybrid_flow._batches import new_workspace
 from deapsched.problems.hybrid_flow._encodings import HybridEncoding
+from deapsched.problems.hybrid_flow._first_orders import first_orders
 from deapsched.problems.hybrid_flow._identical import BITS, Classic, anneal_order, classic_of
 from deapsched.problems.hybrid_flow._local_search import anneal_routes
 from deapsched.problems.hybrid_flow._no_wait.distances import MOST_JOBS, is_no_wait_line
@@ -142,27 +143,12 @@ class RouteEncoding(HybridEncoding):
         order = _genes.promising_order(self.shop, self.objectives[0])
         if self.job_count <= tuning.SMALL_SHOP:
             return self._plain(order, 3.0, style)
-        reaches = tuning.MATE_REACHES if self.tables.has_batches else (0.0,)
-        orders = {
-            tuple(with_mates(self.tables, own, reach))
-            for own in [order, *self._orders_by_ratio(order)]
-            for reach in reaches
-        }
-        # On a line, job by job is the quicker to search, so it comes first and wins ties.
-        styles = [decoder.JOB_BY_JOB] * (self.tables.has_limits and self.widest_stage == 1) + [
-            style
-        ]
-        options = [self._plain(list(own), 3.0, way) for way in styles for own in sorted(orders)]
+        orders = first_orders(self.tables, self.goals[0], self.quickest.sum(axis=1), order)
+        styles = [style]
+        if self.tables.has_limits and self.widest_stage == 1:
+            styles.insert(0, decoder.JOB_BY_JOB)  # It is the quicker to search, so it wins ties.
+        options = [self._plain(list(own), 3.0, way) for way in styles for own in orders]
         return min(options, key=self.evaluate) if len(options) > 1 else options[0]
-
-    def _orders_by_ratio(self, order: list[int]) -> Iterator[list[int]]:
-        """Where many jobs will be late, those that take long for their weight had better wait."""
-        goal = self.goals[0]
-        if goal.terms[0].of_jobs and not goal.terms[0].is_max:
-            ratio = self.quickest.sum(axis=1) / (goal.weight + 1e-12)
-            rank, place = ratio.argsort(kind="stable").argsort(), np.argsort(order)
-            for share in tuning.RATIO_SHARES:
-                yield np.argsort(share * rank + (1 - share) * place, kind="stable").tolist()
 
     def _openings(self, run: Run) -> Iterator[Genes | Plan]:
         size = window_size(self.shop, run)
