@@ -15,11 +15,9 @@ from deapsched._kernels.linking import HelperCompiler, without_literals
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# An unsigned index spares Numba the test for negative ones. A flag made at run time spares it a
-# second compilation for a literal.
+# An unsigned index spares Numba the test for negative ones.
 unsigned = cast(Callable[[Any], int], np.uint64)
 signed = cast(Callable[[Any], int], np.int64)
-flag = cast(Callable[[bool], bool], np.bool_)
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _HELPER_OPTIONS = {"no_cpython_wrapper": True, "pipeline_class": HelperCompiler, **_OPTIONS}

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from deapsched._kernels.arrays import record
-from deapsched._kernels.jit import helper, inline, kernel, signed
+from deapsched._kernels.jit import helper, inline, kernel
 from deapsched._model import times
 from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.shop import Shop, table_or
@@ -109,7 +109,7 @@ def term_value(
 @helper
 def _sloped(goal: Goal, completion: Floats, machine_end: Floats, setup_time: float) -> float:
     """The objective, with slopes on its plateaus."""
-    term, worth = goal.terms[0], term_value(goal, signed(0), completion, machine_end, setup_time)
+    term, worth = goal.terms[0], term_value(goal, 0, completion, machine_end, setup_time)
     if not term.needs_due:
         return worth
     ends = 0.0
@@ -145,7 +145,7 @@ def _side_costs(
 
 @helper
 def value(goal: Goal, completion: Floats, machine_end: Floats, setup_time: float) -> float:
-    worth = term_value(goal, signed(0), completion, machine_end, setup_time)
+    worth = term_value(goal, 0, completion, machine_end, setup_time)
     return worth + _side_costs(goal, completion, machine_end, setup_time, goal.penalty / 4)
 
 

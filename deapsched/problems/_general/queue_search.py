@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from deapsched._kernels import chance, scoring
 from deapsched._kernels.arrays import copy, copy_queues
 from deapsched._kernels.chance import Cooling, Stream, below, exponential, uniform
-from deapsched._kernels.jit import flag, helper, inline, long_kernel, signed, unsigned
+from deapsched._kernels.jit import helper, inline, long_kernel, unsigned
 from deapsched._kernels.scoring import SETUPS, Goal, Timetable
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._general import builder, tuning
@@ -128,7 +128,7 @@ def _accept_queue(
 @helper
 def _accept_all(model: Model, space: Workspace, queues: Queues, prices: Prices) -> None:
     for machine in range(len(queues.length)):
-        _accept_queue(model, space, queues, prices, machine, signed(0))
+        _accept_queue(model, space, queues, prices, machine, 0)
     if space.is_coupled:
         builder.keep(space.schedule, space.kept)
         builder.publish(model, space.schedule, space.timetable)
@@ -278,7 +278,7 @@ def anneal_queues(
                 )
                 if edits == 0:
                     continue
-                for by_slopes in (prices.tardy == 0, flag(False)):
+                for by_slopes in (prices.tardy == 0, False):
                     change = _estimate(model, current, prices, edits, by_slopes)
                     if not (change <= limit and by_slopes and pricing.has_job_costs(prices)):
                         break

@@ -20,7 +20,7 @@ from deapsched._kernels.chance import (
     temperature,
     uniform,
 )
-from deapsched._kernels.jit import helper, inline, long_kernel, signed, unsigned
+from deapsched._kernels.jit import helper, inline, long_kernel, unsigned
 from deapsched._kernels.lanes import (
     NUMBERS,
     WIDTH,
@@ -220,7 +220,7 @@ def anneal_sweeps(
     rng: Stream,
 ) -> None:
     """Price `cooling.moves` moves, and leave the best sequence that it passes in `best`."""
-    retime(line, space, jobs, signed(0))
+    retime(line, space, jobs, 0)
     lowest, count, heat = space.worth[-1], len(jobs), 0.0
     for turn in range(-(-cooling.moves // min(WIDTH, count))):
         if turn % 64 == 0:

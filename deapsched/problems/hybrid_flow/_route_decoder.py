@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from deapsched._kernels.arrays import copy, fill
-from deapsched._kernels.jit import flag, helper, inline, kernel, signed, unsigned
+from deapsched._kernels.jit import helper, inline, kernel, signed, unsigned
 from deapsched._kernels.scoring import Timetable, slack
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.hybrid_flow._batches import (
@@ -222,7 +222,7 @@ def build(tables: Tables, space: Workspace, routes: Routes, rounds: int, cutoff:
             place_job(tables, space, routes, k)
         return True
     mirrored = routes.style[0] == BACKWARD
-    if not _by_stage(tables, space, routes, mirrored, flag(False), cutoff):
+    if not _by_stage(tables, space, routes, mirrored, False, cutoff):
         return False
     return not tables.has_limits or _keep_limits(tables, space, mirrored, rounds, cutoff)
 
@@ -241,4 +241,4 @@ def decode(
 @kernel
 def calibrate(tables: Tables, space: Workspace, routes: Routes) -> None:
     """Turn ranks in `delay` into the least delay that dispatches in that order."""
-    _by_stage(tables, space, routes, routes.style[0] == BACKWARD, flag(True), math.inf)
+    _by_stage(tables, space, routes, routes.style[0] == BACKWARD, True, math.inf)
