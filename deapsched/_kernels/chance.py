@@ -18,7 +18,8 @@ _QUANTILES = -np.log((np.arange(2048) + 0.5) / 2048).astype(np.float32)
 def stream(seed: int) -> Stream:
     if numba.config.DISABLE_JIT:
         np.seterr(over="ignore", invalid="ignore", divide="ignore")  # As compiled code does.
-    return np.array([seed % 2**64], dtype=np.uint64)
+    # With a cache line to spare on either side, since threads that write to one slow each other.
+    return np.full(17, seed % 2**64, dtype=np.uint64)[8:9]
 
 
 @inline
