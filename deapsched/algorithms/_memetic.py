@@ -58,8 +58,8 @@ def eaMemetic(
     generation = _probe(run, full_walk)
     # What was handed in is warmed gently, so that the search builds on it rather than melts it.
     parents, starts = survivors[:1], [(1 + pace.reheat) / 2 if given else 0.3]
-    # Every epoch costs a round trip to the other processes, so those epochs are longer.
-    epoch_seconds = 0.03 if processes == threads.count() else 0.1
+    # After each epoch threads wait for each other, and processes for a round trip too.
+    epoch_seconds = 0.03 if processes == 1 else 0.06 if processes == threads.count() else 0.1
     founders = idle = 0
     while parents and not run.done:
         began, spent = run.seconds, run.evaluations

@@ -1,10 +1,11 @@
 """Annealing in short epochs, between which Python keeps time, reports and hears Ctrl-C."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
-from deapsched._kernels import clock
+from deapsched._kernels import clock, threads
 from deapsched._model.randomness import random
 from deapsched.algorithms._run import Run, Toolbox
 
@@ -13,6 +14,8 @@ _FEWEST_EPOCHS, _FEWEST_SHORT_EPOCHS = 12, 3
 _SHORT_EPOCH = 2000
 # In a contest: the progress at which walks are first compared, and between two comparisons.
 _FIRST_CULL, _CULL_INTERVAL = 0.5, 0.08
+# The share of a timed epoch after which a thread measures its own speed.
+_MEASURED_SHARE = 0.75
 
 
 class Epoch(NamedTuple):
@@ -83,6 +86,7 @@ def anneal_walks(
     fewest = _FEWEST_EPOCHS
     if evaluations <= 2 * pace.epoch and pace.slow_from == math.inf:
         length, fewest = pace.epoch, _FEWEST_SHORT_EPOCHS
+    team = threads.count() if timed and run.max_evaluations is None else 1
     began, spent, progress, rate = clock.now(), 0.0, 0.0, math.inf
     while progress < 1 and not run.done:
         if not slowed and any(s + (1 - s) * progress >= pace.slow_from for s in starts):
@@ -98,7 +102,10 @@ def anneal_walks(
         epochs = [
             _epoch(walk, count, start, progress, reach, most) for walk, start in zip(walks, starts)
         ]
-        walks = list(toolbox.map(toolbox.anneal, list(zip(walks, epochs))))
+        anneal = toolbox.anneal
+        if 1 < len(walks) <= team and rate < math.inf:
+            anneal = partial(_anneal_until, anneal, epoch_ends)
+        walks = list(toolbox.map(anneal, list(zip(walks, epochs))))
         for walk in walks:
             run.evaluations += walk.evaluations
             run.offer(toolbox, walk.best)
@@ -106,7 +113,7 @@ def anneal_walks(
             run.record([walk.best for walk in walks], ends_generation=False)
         if contest and progress > next_cull:
             walks, next_cull = _culled(walks), progress + _CULL_INTERVAL
-        count = max(1, *(walk.evaluations for walk in walks))
+        count = max(1, sum(walk.evaluations for walk in walks) // len(walks))
         spent += count
         progress = max(spent / evaluations, (clock.now() - began) / seconds)
         if timed:
@@ -115,6 +122,26 @@ def anneal_walks(
             # On a huge shop an epoch's fixed cost alone fills its time, and must still buy moves.
             length = max(length, first_length / 2)
     return [walk.best for walk in walks]
+
+
+def _anneal_until(
+    anneal: Callable[[tuple[Walk, Epoch]], Walk], deadline: float, step: tuple[Walk, Epoch]
+) -> Walk:
+    """An epoch that is lengthened or cut to end on time, so that no thread waits for another."""
+    (walk, epoch), began = step, clock.now()
+    count = math.ceil(_MEASURED_SHARE * epoch.evaluations)
+    middle = epoch.start + _MEASURED_SHARE * (epoch.stop - epoch.start)
+    first = anneal((walk, epoch._replace(evaluations=count, stop=middle)))
+    now = clock.now()
+    count = int(first.evaluations * min(1, (deadline - now) / max(now - began, 1e-6)))
+    if count < 1:
+        return first
+    record = first.best.fitness.values[0]
+    rest = epoch._replace(evaluations=count, start=middle, record=record, seed=epoch.seed ^ 1)
+    last = anneal((first, rest))
+    return last._replace(
+        evaluations=first.evaluations + last.evaluations, level=min(first.level, last.level)
+    )
 
 
 def _culled(walks: list[Walk]) -> list[Walk]:

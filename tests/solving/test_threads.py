@@ -4,7 +4,8 @@ import pytest
 
 import deapsched
 from deapsched._cli import solving
-from deapsched._kernels import threads
+from deapsched._kernels import clock, threads
+from deapsched.algorithms._walk import Epoch, Walk, _anneal_until
 from deapsched.problems.parallel._encodings import Assignment
 from tests.support import ROOT, sample
 from tests.support.families import SAMPLES
@@ -51,3 +52,21 @@ def test_threads_that_cannot_be_used_are_refused_or_told():
         deapsched.solve(shop, threads=2, processes=2)
     with pytest.warns(UserWarning, match="pga runs in one thread"):
         deapsched.solve(shop, algorithm="pga", evaluations=10, threads=2)
+
+
+@pytest.mark.parametrize(("speed", "expected"), [(50, 75), (100, 100), (125, 125)])
+def test_a_thread_fits_its_epoch_to_the_deadline(speed, expected, monkeypatch):
+    now, stretches = [0.0], []
+    best = deapsched.make_toolbox(sample("parallel/crew")).individual()
+    best.fitness.values = (1.0,)
+
+    def anneal(step):
+        walk, epoch = step
+        now[0] += epoch.evaluations / speed
+        stretches.append((epoch.start, epoch.stop))
+        return walk._replace(evaluations=epoch.evaluations)
+
+    monkeypatch.setattr(clock, "now", lambda: now[0])
+    walk = _anneal_until(anneal, 1.0, (Walk(best, best), Epoch(100, 0.0, 1.0, 1.0, 0)))
+    assert walk.evaluations == pytest.approx(expected, abs=1)
+    assert stretches == [(0, 0.75), (0.75, 1)][: 1 + (speed > 75)]
