@@ -19,6 +19,8 @@ PAUSE_FIELDS = frozenset({"period", "shifts", "worker_shifts", "holidays", "abse
 START_FIELDS = frozenset({"now", "mounted", "fixed"})
 #: Every built-in family takes these.
 PLANT_FIELDS = PAUSE_FIELDS | START_FIELDS | {"downtime"}
+#: A feature of shops with batches that no field states.
+UNEVEN_FAMILIES = "different times within a family"
 
 
 def validated(given: Mapping[str, Any], axes: Mapping[str, Axis], faults: Faults) -> dict[str, Any]:

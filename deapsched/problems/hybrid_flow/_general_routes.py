@@ -10,6 +10,7 @@ from deapsched import operators as op
 from deapsched._kernels import scoring
 from deapsched._kernels.chance import Cooling, cooling_between, stream
 from deapsched._kernels.scoring import Timetable
+from deapsched._model.plant_fields import UNEVEN_FAMILIES
 from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task
@@ -26,7 +27,6 @@ from deapsched.problems.hybrid_flow import _tuning as tuning
 from deapsched.problems.hybrid_flow._dispatch_search import Window, anneal_dispatch, new_workspace
 from deapsched.problems.hybrid_flow._route_decoder import FORWARD, Routes
 from deapsched.problems.hybrid_flow._route_genes import RouteGenes, listed
-from deapsched.problems.hybrid_flow._rules import UNEVEN_FAMILIES
 
 
 class GeneralRoutes(RouteGenes):
@@ -72,7 +72,11 @@ class GeneralRoutes(RouteGenes):
         placed = sorted(
             (task for task in tasks if task.machine in self.machine_numbers),
             # Of a batch, the task with the setup comes first.
-            key=lambda task: (round(task.start, 6), round(task.end, 6), task.setup_start is None),
+            key=lambda task: (
+                round(task.start, 6),
+                round(task.end, 6),
+                task.setup_start is None and task.worker is None,
+            ),
         )
         routes.delay[:] = len(placed) + np.argsort(routes.order)
         for rank, task in enumerate(placed):

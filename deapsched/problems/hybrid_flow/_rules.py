@@ -13,15 +13,12 @@ from deapsched._errors import Faults, InputError, listing, number, shown
 from deapsched._model import doubts
 from deapsched._model.arguments import Intervals, Labels, Row, Table, Tables, fields_among
 from deapsched._model.fields import DATE_FIELDS
-from deapsched._model.plant_fields import PLANT_FIELDS
+from deapsched._model.plant_fields import PLANT_FIELDS, UNEVEN_FAMILIES
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task, setup_span
 from deapsched._model.times import after
 from deapsched.problems._checks import Findings, Inspection, lasts
 from deapsched.problems._plant import validation
-
-#: A feature that no field states.
-UNEVEN_FAMILIES = "different times within a family"
 
 #: The rules that the family's own decoders, bounds and MILP know.
 BASIC_FEATURES = frozenset({"horizon", "release", "capacity", "max_wait", "downtime"})
@@ -223,7 +220,7 @@ def _machines(inspection: Inspection) -> Findings:
                 )
         overlaps = list(inspection.clashes(name, spans))
         yield from overlaps
-        leaders = [max(batch, key=_setup_length) for batch in batches.values()]
+        leaders = [max(batch, key=_setup_rank) for batch in batches.values()]
         runs[name], leading = [] if overlaps else leaders, set(map(id, leaders))
         for task in inspection.on_machine[name]:
             if id(task) not in leading and after(*reversed(setup_span(task))):
@@ -246,9 +243,10 @@ def _batch_key(
     return task.start, task.end, family
 
 
-def _setup_length(task: Task) -> float:
+def _setup_rank(task: Task) -> tuple[float, bool]:
+    """A worker may take no time, and still tells which task of a batch has its setup."""
     start, end = setup_span(task)
-    return end - start
+    return end - start, task.worker is not None
 
 
 def _routes(inspection: Inspection) -> Findings:

@@ -216,3 +216,16 @@ def test_shifts_that_are_written_out_fold_into_their_shortest_period():
     assert Calendar.of(72, days, []).folded() == Calendar.of(24, [(6, 10), (12, 16)], [])
     for uneven in (Calendar.of(96, days, []), Calendar.of(72, [*days[:-1], (60, 65)], [])):
         assert uneven.folded() is uneven
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_any_task_of_a_batch_may_name_a_worker_who_takes_no_time(step):
+    shop = deapsched.HybridFlowShop(
+        [[2], [2]], stages=["A"], stage=["A"], families=["F"], family=["F", "F"], capacity=[2],
+        first_setup=[[1]], workers=["W"], setup_factor=[[0]],
+    )  # fmt: skip
+    tasks = [
+        deapsched.Task(job=job, machine="M1", worker=worker, start=0, end=2)
+        for job, worker in (("J1", "W"), ("J2", None))
+    ]
+    assert deapsched.check(shop, deapsched.Plan(tasks=tuple(tasks[::step]))) == []
