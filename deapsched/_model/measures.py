@@ -97,3 +97,14 @@ def is_better(
         if abs(own - other) > value_error(shop, objective, other):
             return own < other
     return False
+
+
+def worth_of_delay(shop: Shop, name: str) -> float:
+    """About what the objective rises by if one job ends a unit of time later."""
+    objective = OBJECTIVES[name]
+    if objective.subject != "jobs" or objective.is_max:
+        return 1.0
+    weight = float(table_or(shop.weight, 1, 1).mean()) or 1.0
+    return (
+        weight / (float(shop.processing.min(axis=1).mean()) or 1.0) if objective.counts else weight
+    )

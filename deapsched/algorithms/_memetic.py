@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from deapsched._kernels import threads
 from deapsched._model.randomness import random
 from deapsched.algorithms._run import Run, Toolbox
-from deapsched.algorithms._walk import anneal_walks
+from deapsched.algorithms._walk import anneal_walks, epoch_seconds
 from deapsched.operators._containers import as_lists
 
 # The share of the budget for a first, quick walk. It gives an early plan and measures speed.
@@ -58,8 +57,6 @@ def eaMemetic(
     generation = _probe(run, full_walk)
     # What was handed in is warmed gently, so that the search builds on it rather than melts it.
     parents, starts = survivors[:1], [(1 + pace.reheat) / 2 if given else 0.3]
-    # After each epoch threads wait for each other, and processes for a round trip too.
-    epoch_seconds = 0.03 if processes == 1 else 0.06 if processes == threads.count() else 0.1
     founders = idle = 0
     while parents and not run.done:
         began, spent = run.seconds, run.evaluations
@@ -70,7 +67,7 @@ def eaMemetic(
             run,
             evaluations=generation.evaluations,
             seconds=generation.seconds,
-            epoch_seconds=epoch_seconds,
+            epoch_seconds=epoch_seconds(processes),
             contest=generation.evaluations == math.inf,
         )
         leader, survivors = survivors[:1], _survivors(children + survivors, population_size)

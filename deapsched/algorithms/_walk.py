@@ -61,6 +61,11 @@ def stretched(epoch: Epoch, first: float, last: float) -> Epoch:
     return epoch._replace(start=start, stop=stop)
 
 
+def epoch_seconds(processes: int) -> float:
+    """After each epoch threads wait for each other, and processes for a round trip too."""
+    return 0.03 if processes == 1 else 0.06 if processes == threads.count() else 0.1
+
+
 def anneal_walks(
     toolbox: Toolbox,
     individuals: Sequence[Any],

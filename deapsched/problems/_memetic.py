@@ -6,15 +6,16 @@ from functools import partial
 from typing import Any
 
 from deapsched._kernels.scoring import Cap
-from deapsched._model.measures import value_error, value_of
+from deapsched._model.measures import value_error, value_of, worth_of_delay
 from deapsched._model.objectives import OBJECTIVES, SETUP_TIME
 from deapsched._model.plan import Plan
-from deapsched._model.shop import Shop, table_or
+from deapsched._model.shop import Shop
 from deapsched._model.task import Task
 from deapsched.algorithms import eaMemetic
 from deapsched.algorithms._run import Run, Toolbox, part_of, reserving
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import Size
+from deapsched.problems._reinsertion.walks import is_able, reinsert
 
 # Shares of the budget: at most, to find a plan within a tight horizon; for all named lower ranks;
 # and for each objective that breaks ties unasked.
@@ -28,11 +29,19 @@ _TIE_BREAKING_SECONDS, _TIE_BREAKING_EPOCHS, _TIE_BREAKING_WALKS = 1.2, 20, 6
 
 def memetic_algorithm(
     tidy: Callable[[Shop, Sequence[Task]], tuple[Task, ...]] | None = None,
+    reinsertion_share: Callable[[Shop, str], float] = lambda shop, objective: 0.0,
 ) -> Algorithm:
-    """`tidy` gives a family's plans their last touch, and worsens no objective."""
+    """`tidy` gives a family's plans their last touch, and worsens no objective.
+
+    `reinsertion_share` is how much of the budget the reinsertion search gets, at its end.
+    """
 
     def memetic(search: Search, *, population_size: Size = 16, specialists: bool = True) -> None:
-        _search_ranks(search, population_size, specialists)
+        may_reinsert = (
+            specialists and not search._has_own_functions and is_able(search.shop, search.objective)
+        )
+        share = reinsertion_share(search.shop, search.objective) if may_reinsert else 0.0
+        _search_ranks(search, population_size, specialists, share)
         if tidy is None or SETUP_TIME.name not in search._all_ranks or search._has_own_functions:
             return
         if tasks := search.best_tasks():
@@ -45,31 +54,54 @@ def memetic_algorithm(
     return Algorithm(summary, memetic, takes_ranks=True, _uses_threads=True)
 
 
-def _search_ranks(search: Search, population_size: int, specialists: bool) -> None:
+def _search_ranks(
+    search: Search, population_size: int, specialists: bool, reinsertion_share: float
+) -> None:
     run, ranks, named = search.run, search._all_ranks, 1 + len(search.lower_ranks)
     make_toolbox = partial(search.toolbox, _uses_specialists=specialists)
     toolbox = make_toolbox()
     lower_share = _LOWER_RANKS_SHARE * min(1.0, max(0.25, _FEW_JOBS / len(search.shop.jobs)))
     shares = [lower_share / max(1, named - 1)] * (named - 1)
     shares += [_TIE_BREAKER_SHARE] * (len(ranks) - named)
-    with reserving(run, sum(shares)):
+    with reserving(run, sum(shares) + reinsertion_share * (1 - sum(shares))):
         given = search.population(toolbox, 0) or _within_horizon(search, toolbox, make_toolbox)
         given = _within_constraints(search, toolbox, make_toolbox, given)
         given = given or (_opened(search, toolbox) if specialists else [])
         eaMemetic(given, toolbox, run, population_size=population_size, processes=search.processes)
+    if reinsertion_share and search.value < math.inf:
+        with reserving(run, sum(shares)):
+            _reinsert(search, toolbox)
     search._stops_at_bound = False
     if search.value == math.inf:
-        if not search.satisfied() and run.evaluations_left > 0 and run.seconds_left > 0 and shares:
+        has_budget = run.evaluations_left > 0 and run.seconds_left > 0
+        if not search.satisfied() and has_budget and (shares or reinsertion_share):
             eaMemetic([], toolbox, run, population_size=population_size, processes=search.processes)
         return
-    is_offered = search._value < run.value
-    best = toolbox.encode(Plan(tasks=search._tasks)) if is_offered else run.best
+    best = None
+    if not reinsertion_share:
+        is_offered = search._value < run.value
+        best = toolbox.encode(Plan(tasks=search._tasks)) if is_offered else run.best
     search.best_tasks()
     for rank in range(1, len(ranks)):
         if search.satisfied() or run.evaluations_left <= 0 or run.seconds_left <= 0:
             break
         share = shares[rank - 1] / sum(shares[rank - 1 :])
         best = _break_ties(search, make_toolbox, best, rank, share)
+
+
+def _reinsert(search: Search, toolbox: Toolbox) -> None:
+    run = search.run
+    run._last_gain = run.generation  # Stagnation is counted anew for this search.
+    if not run.done:
+        reinsert(
+            search.shop,
+            search.best_tasks(),
+            run,
+            objective=search.objective,
+            is_warm=search.start is not None,
+            spread=toolbox.map,
+            processes=search.processes,
+        )
 
 
 def _opened(search: Search, toolbox: Toolbox) -> list[Any]:
@@ -124,7 +156,10 @@ def _within_constraints(
 
 
 def _break_ties(search: Search, make_toolbox: Any, origin: Any, rank: int, share: float) -> Any:
-    """Minimise one rank while none before it gets worse. Returns the individual to go on from."""
+    """Minimise one rank while none before it gets worse. Returns the individual to go on from.
+
+    Without an `origin`, it is the reinsertion search that does so.
+    """
     shop, run, ranks, before = search.shop, search.run, search._all_ranks, search.value
     objective, tasks = ranks[rank], search._tasks
     is_sum = not OBJECTIVES[objective].is_max and OBJECTIVES[objective].subject != "timetable"
@@ -141,15 +176,18 @@ def _break_ties(search: Search, make_toolbox: Any, origin: Any, rank: int, share
     toolbox = make_toolbox(objective=objective, _caps=caps, _leading=leading)
     toolbox.register("map", map)  # This is over too soon for other processes to help.
     part = _budget(search, toolbox, share, is_asked=rank <= len(search.lower_ranks))
-    start = toolbox.clone(origin)
-    del start.fitness.values
-    eaMemetic([start], toolbox, part)
+    if origin is None:
+        reinsert(shop, tasks, part, objective=objective, caps=caps)
+    else:
+        start = toolbox.clone(origin)
+        del start.fitness.values
+        eaMemetic([start], toolbox, part)
     run.evaluations += part.evaluations
     if part.best is not None:
-        search.offer(toolbox.decode(part.best).tasks)
+        search.offer(part.toolbox.decode(part.best).tasks)
     if search.value < before:
         search._record()
-    return origin if search._tasks is tasks else part.best
+    return origin if origin is None or search._tasks is tasks else part.best
 
 
 def _budget(search: Search, toolbox: Toolbox, share: float, is_asked: bool) -> Run:
@@ -168,14 +206,3 @@ def _budget(search: Search, toolbox: Toolbox, share: float, is_asked: bool) -> R
     if run.time_limit is not None:
         return Run(time_limit=max(seconds * share, 1e-6), stop=stop)
     return Run(stagnation=run.stagnation if is_asked else 1, stop=stop)
-
-
-def worth_of_delay(shop: Shop, name: str) -> float:
-    """About what the objective rises by if one job ends a unit of time later."""
-    objective = OBJECTIVES[name]
-    if objective.subject != "jobs" or objective.is_max:
-        return 1.0
-    weight = float(table_or(shop.weight, 1, 1).mean()) or 1.0
-    return (
-        weight / (float(shop.processing.min(axis=1).mean()) or 1.0) if objective.counts else weight
-    )

@@ -77,6 +77,62 @@ def _drawn(problem, draw, pauses):
     return data | {name: rule for name, rule in rules.items() if draw.random() < 0.45}
 
 
+def larger_shop(problem, draw, *, jobs, unit):
+    """A parallel or hybrid shop with each rule in about half of the draws. It may be refused."""
+    names, count = [f"J{job}" for job in range(jobs)], 3 if problem == "parallel" else 5
+
+    def times(choices, *shape):
+        return random_table(draw, [unit * time for time in choices], *shape)
+
+    def spans():
+        starts = draw.sample(range(40), draw.randint(0, 3))
+        return [[unit * start, unit * (start + draw.randint(1, 4))] for start in starts]
+
+    def shifts(number):
+        drawn = draw.choices(_SHIFTS, k=number)
+        return [own and [[unit * edge for edge in span] for span in own] for own in drawn]
+
+    data = {
+        "problem": problem,
+        "jobs": names,
+        "machines": [f"M{machine}" for machine in range(count)],
+        "families": ["F", "G", "H"],
+        "family": draw.choices("FGH", k=jobs),
+        "processing": times([1, 2, 2, 2, 3], jobs, count),
+        "due": times(range(40), jobs),
+        "period": unit * _PERIOD,
+    }
+    rules = {
+        "setup": times([0, 1, 2], count, 3, 3),
+        "first_setup": times([0, 1, 3], count, 3),
+        "release": times([0, 0, 9], jobs),
+        "downtime": [spans() for _ in range(count)],
+        "mounted": draw.choices(["F", "G", None], k=count),
+        "shifts": shifts(count),
+        "holidays": spans(),
+        "no_pause": draw.choices([True, False], k=count),
+        "after": [
+            draw.sample(names[:job], min(job, draw.choice([0, 0, 1, 2]))) for job in range(jobs)
+        ],
+    }
+    if draw.random() < 0.7:
+        data["workers"] = ["V", "W"]
+        rules["setup_factor"] = [random_row(draw, [0, 1, 2], count), [1] * count]
+        rules |= {"worker_shifts": shifts(2), "absence": [spans(), spans()]}
+    if problem == "parallel":
+        rules["tool"] = draw.choices(["T", "T", "U", None], k=jobs)
+        if "workers" in data and draw.random() < 0.4:
+            rules["worker_setup"] = times([0, 0, 1], 2, jobs, count)
+    else:
+        data |= {"stages": ["A", "B", "C"], "stage": ["A", "A", "B", "C", "C"]}
+        rules["capacity"] = random_table(draw, [1, 2, 3], count)
+        rules["max_wait"] = [draw.choice([None, 0, 3 * unit]) for _ in range(2)]
+        rules["skip"] = draw.choices([[], [], ["A"], ["B"], ["C"]], k=jobs)
+    return deapsched.from_dict(
+        data | {name: own for name, own in rules.items() if draw.random() < 0.6}
+    )
+
+
 def _replanned(shop, draw):
     """What has begun in some plan is fixed, and may have taken less time than planned."""
     toolbox, now = deapsched.make_toolbox(shop), draw.randint(2, 9)

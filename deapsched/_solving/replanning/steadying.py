@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from deapsched._kernels.scoring import Cap
-from deapsched._model.measures import keeps, value_error, value_of
+from deapsched._model.measures import keeps, value_error, value_of, worth_of_delay
 from deapsched._model.own_functions import OwnFunction
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
@@ -18,7 +18,6 @@ from deapsched._solving.toolboxes import toolbox_of
 from deapsched.algorithms import eaMemetic
 from deapsched.algorithms._run import Run, part_of
 from deapsched.problems._family import tie_breakers
-from deapsched.problems._memetic import worth_of_delay
 from deapsched.problems._own_terms import Displacement
 from deapsched.problems._plant.tidying import with_late_setups
 from deapsched.problems._registry import family_of

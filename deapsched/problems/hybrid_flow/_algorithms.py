@@ -6,7 +6,9 @@ from deap import tools
 
 from deapsched import operators as op
 from deapsched._model.individual import Individual
+from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.randomness import random
+from deapsched._model.shop import Shop
 from deapsched.algorithms import (
     clonalSelection,
     eaElitist,
@@ -21,6 +23,8 @@ from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._memetic import memetic_algorithm
 from deapsched.problems._parameters import Amount, Count, PopulationSize, Probability
 from deapsched.problems._plant.tidying import with_late_setups
+from deapsched.problems._reinsertion import tuning as reinsertion
+from deapsched.problems.hybrid_flow._routes import RouteEncoding
 
 
 def _cxSomePositions(ind1: Any, ind2: Any) -> tuple[Any, Any]:
@@ -133,8 +137,18 @@ def tour(search: Search) -> None:
 
 
 _BUDGET = 10_000
+
+
+def _reinsertion_share(shop: Shop, objective: str) -> float:
+    """Without plant rules, the makespan and waiting limits have better searches."""
+    subject, is_plant = OBJECTIVES[objective].subject, not RouteEncoding._serves(shop, (objective,))
+    if is_plant:
+        return reinsertion.SHARE if subject in ("jobs", "machines") else 0.0
+    return reinsertion.SHARE if subject == "jobs" and "max_wait" not in shop._features else 0.0
+
+
 ALGORITHMS = {
-    "memetic": memetic_algorithm(with_late_setups),
+    "memetic": memetic_algorithm(with_late_setups, _reinsertion_share),
     "sega": Algorithm("GA on one job order", deme, {"switch": 1.0}, _BUDGET),
     **{
         f"deme{share}": Algorithm(

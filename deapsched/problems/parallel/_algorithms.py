@@ -8,12 +8,16 @@ from deap import tools
 
 from deapsched import operators as op
 from deapsched._model.individual import Individual
+from deapsched._model.objectives import OBJECTIVES
+from deapsched._model.plant_fields import PAUSE_FIELDS
+from deapsched._model.shop import Shop
 from deapsched.algorithms import eaElitist
 from deapsched.algorithms._run import Toolbox
 from deapsched.problems._common_algorithms import by_processing, edd, one_shot
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._memetic import memetic_algorithm
 from deapsched.problems._parameters import Count, PopulationSize, Probability, Size
+from deapsched.problems._reinsertion import tuning as reinsertion
 from deapsched.problems._tidying import tidied
 from deapsched.problems.parallel._encodings import Assignment
 
@@ -140,8 +144,19 @@ def ga(
 
 
 _BUDGET = 10_000
+
+
+def _reinsertion_share(shop: Shop, objective: str) -> float:
+    """The search on queues does better wherever its estimates are good."""
+    features, subject = shop._features, OBJECTIVES[objective].subject
+    is_rough = features & {"after", "tool"} or (shop.workers and features & PAUSE_FIELDS)
+    has_long_queues = len(shop.jobs) >= reinsertion.LONG_QUEUE * len(shop.machines)
+    gains = subject == "jobs" or (subject == "machines" and has_long_queues)
+    return reinsertion.SHARE if is_rough and gains else 0.0
+
+
 ALGORITHMS = {
-    "memetic": memetic_algorithm(partial(tidied, shares_workers=True)),
+    "memetic": memetic_algorithm(partial(tidied, shares_workers=True), _reinsertion_share),
     "pga": Algorithm("GA on the job order", pga, evaluations=_BUDGET),
     "mga": Algorithm("GA on the order, machines and workers", hga, {"switch": 0.0}, _BUDGET),
     **{

@@ -1,0 +1,214 @@
+"""The first half of a move: it takes some tasks off their machines, or off their workers."""
+
+import math
+
+from deapsched._kernels.chance import Stream, below, exponential, uniform
+from deapsched._kernels.jit import helper, inline, unsigned
+from deapsched.problems._general.model import NONE, Model
+from deapsched.problems._general.prices import Prices, job_cost, job_slope
+from deapsched.problems._reinsertion.board import (
+    TIMED,
+    Board,
+    drop_setup,
+    enqueue,
+    first_after,
+    last_before,
+    needs_machine_from,
+    to_change,
+)
+from deapsched.problems._reinsertion.pricing import end_price, reprice, set_cost
+from deapsched.problems._reinsertion.timing import wake_refitters
+from deapsched.problems._reinsertion.tuning import Settings
+
+
+@helper
+def _take_off(
+    model: Model, board: Board, prices: Prices, settings: Settings, task: int, aim: float
+) -> None:
+    """Until it is back, it costs as little as it can hope to."""
+    entry, own = to_change(board, task), model.operations[unsigned(task)]
+    drop_setup(board, task)
+    before = to_change(board, entry.before)
+    before.behind = entry.behind
+    if entry.joins:
+        enqueue(board, entry.before, before.start)
+    if entry.behind != NONE:
+        behind = to_change(board, entry.behind)
+        behind.before, behind.joins = entry.before, behind.joins and entry.joins
+        enqueue(board, entry.behind, before.end)
+    else:
+        reprice(model, board, prices, settings, entry.before)
+    wake_refitters(board, task)
+    quickest = model.time[unsigned(own.job), unsigned(model.modes[unsigned(own.first_mode)])]
+    end = min(entry.end, aim + quickest)
+    side_cost = settings.run_price * quickest + end_price(board, settings, task, end)
+    set_cost(board, task, job_cost(prices, own, end) if own.is_last else 0.0, side_cost)
+    entry.machine = entry.leader = NONE
+    entry.aim, entry.least_end, entry.held_from = aim, 0.0, math.inf
+    entry.joins = entry.refits = False
+    enqueue(board, task, aim)
+
+
+@inline
+def _shift(board: Board, settings: Settings, task: int, rng: Stream) -> float:
+    """By how much to move it in time: a little, or towards its due time and a little beyond."""
+    distance, due = exponential(rng, settings.distance), board.urgency[unsigned(task)].due
+    if due < math.inf and uniform(rng) < settings.aimed:
+        return 1.3 * uniform(rng) * (due - board.entries[unsigned(task)].end) - distance / 2
+    return distance * (2 * below(rng, 2) - 1)
+
+
+@inline
+def _goes_along(model: Model, settings: Settings, task: int, other: int, rng: Stream) -> bool:
+    """Whether a block takes in this neighbour."""
+    if not 0 <= other < len(model.operations) or uniform(rng) < settings.block_ends:
+        return False
+    return model.operations[unsigned(other)].column == model.operations[unsigned(task)].column
+
+
+@inline
+def _task_at(model: Model, job: int, stage: int) -> int:
+    for task in range(model.first_operation[job], model.first_operation[job + 1]):
+        if model.operations[unsigned(task)].stage == stage:
+            return task
+    return NONE
+
+
+@inline
+def _take_block_off(
+    model: Model,
+    board: Board,
+    prices: Prices,
+    settings: Settings,
+    task: int,
+    shift: float,
+    rng: Stream,
+) -> None:
+    """The task, maybe with neighbours of its family, and maybe with their jobs' other tasks."""
+    first_stage = last_stage = model.operations[unsigned(task)].stage
+    if uniform(rng) < settings.routes:
+        first_stage, last_stage = first_stage * below(rng, 2), model.stages
+    is_block, leading_job = uniform(rng) < settings.blocks, NONE
+    while is_block and _goes_along(model, settings, task, board.entries[task].before, rng):
+        task = board.entries[task].before
+    while True:
+        behind, job = board.entries[unsigned(task)].behind, model.operations[unsigned(task)].job
+        aim = math.inf
+        for member in range(model.first_operation[job], model.first_operation[job + 1]):
+            entry, stage = board.entries[unsigned(member)], model.operations[unsigned(member)].stage
+            if entry.machine != NONE and first_stage <= stage <= last_stage:
+                # Later stages close up, so that the job waits less than it did.
+                aim = (min(aim, entry.start + shift) + entry.start + shift) / 2
+                _take_off(model, board, prices, settings, member, aim)
+                entry.leader = NONE if leading_job == NONE else _task_at(model, leading_job, stage)
+        if not (is_block and _goes_along(model, settings, task, behind, rng)):
+            return
+        leading_job, task = job, behind
+
+
+@inline
+def _go_first(board: Board, task: int, rng: Stream) -> None:
+    """Place its setup anew, before one that took a worker at about the time when it could start."""
+    entry = to_change(board, task)
+    free, entry.least_end = board.entries[unsigned(entry.before)].end, 0.0
+    drop_setup(board, task)
+    enqueue(board, task, -math.inf)
+    if len(board.duty_count) and entry.setup_start > free:
+        worker = below(rng, len(board.duty_count))
+        number = first_after(board, worker, free + uniform(rng) ** 2 * (entry.setup_start - free))
+        rival = board.duties[worker, number].task
+        if rival != NONE:
+            drop_setup(board, rival)
+            enqueue(board, rival, math.inf)
+
+
+@inline
+def _blocker(model: Model, board: Board, task: int, rng: Stream) -> int:
+    """A task that this one waits for, or NONE."""
+    entry, own = board.entries[unsigned(task)], model.operations[unsigned(task)]
+    blocker, latest = entry.before, board.entries[unsigned(entry.before)].end
+    if entry.worker != NONE and entry.setup_start > latest and below(rng, 2):
+        number = first_after(board, entry.worker, (entry.setup_start + entry.setup_end) / 2)
+        blocker = board.duties[entry.worker, number - 1].task if number else blocker
+    mate = board.mate[unsigned(task)]
+    while mate != task:
+        if latest < board.entries[unsigned(mate)].end <= entry.start:
+            blocker, latest = mate, board.entries[unsigned(mate)].end
+        mate = board.mate[unsigned(mate)]
+    latest = entry.setup_end if entry.setup_time else latest
+    if own.previous != NONE and board.entries[unsigned(own.previous)].end >= latest:
+        blocker = own.previous
+    for link in range(own.first_predecessor, own.first_successor):
+        if board.entries[unsigned(model.links[link])].end >= latest:
+            blocker, latest = model.links[link], board.entries[unsigned(model.links[link])].end
+    return blocker if blocker < len(model.operations) else NONE
+
+
+@inline
+def _pick(model: Model, board: Board, settings: Settings, rng: Stream) -> int:
+    """A random task; or one that ends late, or that lies on the critical path of such a one."""
+    if board.status[0].late == 0 or uniform(rng) >= settings.critical:
+        return below(rng, len(model.operations))
+    task = board.late[unsigned(below(rng, board.status[0].late))]
+    for _ in range(int(exponential(rng, settings.critical_depth))):
+        blocker = _blocker(model, board, task, rng)
+        if blocker == NONE:
+            break
+        task = blocker
+    return task
+
+
+@helper
+def list_late(model: Model, board: Board, prices: Prices) -> None:
+    """Note the tasks whose ends count for the objective."""
+    count = 0
+    for task in range(len(model.operations)):
+        entry, own = board.entries[task], model.operations[task]
+        is_late = job_slope(prices, own, entry.end) > prices.job_end
+        is_late |= prices.tardy > 0 and entry.end > own.due
+        if (own.is_last and is_late) or (entry.behind == NONE and entry.end > prices.end_limit):
+            board.late[count], count = task, count + 1
+    board.status[0].late = count
+
+
+@inline
+def eject(
+    model: Model, board: Board, prices: Prices, settings: Settings, task: int, rng: Stream
+) -> None:
+    """A task that is about to be pushed back may go elsewhere instead."""
+    entry, status = board.entries[unsigned(task)], board.status[0]
+    before = board.entries[unsigned(entry.before)]
+    if status.ejections == 0 or before.state != TIMED or entry.joins:
+        return
+    if before.end > needs_machine_from(entry) and uniform(rng) < settings.ejection_chance:
+        status.ejections -= 1
+        aim = entry.start + max(0.0, _shift(board, settings, task, rng))
+        _take_off(model, board, prices, settings, task, aim)
+
+
+@helper
+def propose(model: Model, board: Board, prices: Prices, settings: Settings, rng: Stream) -> None:
+    task, status = _pick(model, board, settings, rng), board.status[0]
+    status.bumps = int(exponential(rng, settings.bumps))
+    status.ejections = int(exponential(rng, settings.ejections))
+    status.pushes_tools = below(rng, 2) == 0
+    if uniform(rng) < settings.setups:
+        _go_first(board, task, rng)
+        return
+    shift = _shift(board, settings, task, rng)
+    while task != NONE:
+        entry, own = board.entries[unsigned(task)], model.operations[unsigned(task)]
+        if entry.machine != NONE:
+            _take_block_off(model, board, prices, settings, task, shift, rng)
+        links, modes = (
+            own.first_successor - own.first_predecessor,
+            own.end_of_modes - own.first_mode,
+        )
+        if shift < 0 and links and uniform(rng) < settings.predecessors:
+            task = model.links[own.first_predecessor + below(rng, links)]
+        elif uniform(rng) < settings.exchanges:
+            machine = model.modes[own.first_mode + min(below(rng, modes), below(rng, modes))]
+            task = board.entries[last_before(board, machine, entry.start + shift)].behind
+            shift = -shift
+        else:
+            task = NONE

@@ -1,0 +1,74 @@
+"""What the reinsertion search supports, and its walks."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from deap import base
+
+from deapsched._kernels.scoring import Cap
+from deapsched._model.individual import copy_of
+from deapsched._model.plant_fields import UNEVEN_FAMILIES
+from deapsched._model.shop import Shop
+from deapsched._model.task import Task
+from deapsched.algorithms._run import Run
+from deapsched.algorithms._walk import anneal_walks, epoch_seconds
+from deapsched.problems._general.model import FEATURES
+from deapsched.problems._reinsertion import tuning
+from deapsched.problems._reinsertion.genes import TimetableGenes
+from deapsched.problems._specialist import Specialist
+
+REINSERTION = Specialist(FEATURES - {"operator"} | {UNEVEN_FAMILIES}, takes_caps=True)
+
+
+def is_able(shop: Shop, objective: str) -> bool:
+    """Runs of no length follow rules of their own, and on small shops breeding does as well."""
+    tasks = len(shop.jobs) * len(shop._stages()) - len(shop.fixed or ())
+    suits = REINSERTION.suits(shop, objective, ()) and bool(shop.processing.all())
+    return suits and tasks >= tuning.FEWEST_TASKS
+
+
+def reinsert(
+    shop: Shop,
+    tasks: Sequence[Task],
+    run: Run,
+    *,
+    objective: str,
+    caps: Mapping[str, Cap] = {},
+    is_warm: bool = False,
+    spread: Callable[..., Any] = map,
+    processes: int = 1,
+) -> None:
+    """Heat a valid plan and cool it until the run is done; gently if it was built on a user's."""
+    genes, toolbox = TimetableGenes(shop, (objective,)), base.Toolbox()
+    genes._caps = caps
+    for name in ("anneal", "pace", "evaluate", "feasible", "decode"):
+        toolbox.register(name, getattr(genes, name))
+    toolbox.register("clone", copy_of)
+    walks = run.evaluate(toolbox, [genes.wrap(genes.genes_of(tasks))])
+    toolbox.register("map", spread)
+    is_timed = run.max_evaluations is None and run.time_limit is not None
+    count, length = processes if is_timed else 1, genes.pace().walk
+    if not is_timed and run.max_evaluations is None:
+        length = min(length, tuning.OPEN_ENDED_WALK * genes.task_count())
+    while not run.done:
+        seconds = max(run.seconds_left, 1e-6) if is_timed else math.inf
+        moves = length if 2 * length < run.evaluations_left else run.evaluations_left
+        affordable = min(moves, seconds * tuning.MOVES_PER_SECOND) / genes.task_count()
+        walks = anneal_walks(
+            toolbox,
+            [min(walks, key=lambda walk: walk.fitness.values)] * count,
+            [tuning.REHEAT if is_warm else _start_for(affordable)] * count,
+            run,
+            evaluations=moves,
+            seconds=seconds,
+            epoch_seconds=epoch_seconds(count),
+            contest=count > 1,
+        )
+        run.record(walks)
+
+
+def _start_for(moves_per_task: float) -> float:
+    lengths = np.log([tuning.SHORT_WALK, tuning.LONG_WALK])
+    return float(np.interp(math.log(moves_per_task), lengths, [tuning.REHEAT, 0]))

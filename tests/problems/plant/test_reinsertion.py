@@ -1,0 +1,98 @@
+"""The search on the timetable, against the check and a brute force."""
+
+import contextlib
+import random
+
+import pytest
+from hypothesis import example, given, settings
+from hypothesis import strategies as st
+
+import deapsched
+from deapsched.algorithms._run import Run
+from deapsched.algorithms._walk import Epoch, Walk
+from deapsched.problems._reinsertion import tuning, walks
+from deapsched.problems._reinsertion.genes import TimetableGenes
+from tests.support import OBJECTIVES, optimum, plant
+
+
+def planned(problem, seed):
+    """A shop of 14 jobs with a random mix of rules, in whole times or not, and a valid plan."""
+    draw = random.Random(seed)
+    for _ in range(100):
+        with contextlib.suppress(deapsched.InputError):
+            shop = plant.larger_shop(problem, draw, jobs=14, unit=draw.choice([1, 0.1, 1 / 3]))
+            tasks = deapsched.solve(shop, algorithm="edd").tasks
+            if tasks and draw.random() < 0.4:
+                now = sorted(task.start for task in tasks)[len(tasks) // 4]
+                shop = shop.replace(fixed=[task for task in tasks if task.start < now], now=now)
+                tasks = deapsched.solve(shop, evaluations=300, seed=0).tasks
+            if tasks:
+                return shop, tasks
+    raise AssertionError("every draw was refused")
+
+
+@pytest.mark.parametrize("problem", ["parallel", "hybrid_flow"])
+@settings(max_examples=25)
+@example(seed=128, objective="total_setup_time")  # A task comes back with the end that it had.
+@given(seed=st.integers(0, 10**6), objective=st.sampled_from(OBJECTIVES))
+def test_every_plan_that_a_walk_passes_keeps_the_rules(problem, seed, objective):
+    shop, tasks = planned(problem, seed)
+    genes = TimetableGenes(shop, (objective,))
+    origin = genes.wrap(genes.genes_of(tasks))
+    origin.fitness.values = genes.evaluate(origin)
+    walk = Walk(origin, origin)
+    for step, moves in enumerate([1, 30, 300, 300, 1000]):
+        epoch = Epoch(moves, step / 5, step / 5, walk.best.fitness.values[0], seed + step)
+        walk = genes.anneal((walk, epoch))
+        for individual in (walk.current, walk.best):
+            plan = genes.decode(individual)
+            assert deapsched.check(shop, plan) == []
+            assert genes.evaluate(individual)[0] == pytest.approx(plan.value)
+
+
+@pytest.mark.parametrize("problem", ["parallel", "hybrid_flow"])
+def test_it_nearly_always_reaches_the_optimum_of_a_tiny_shop(problem):
+    reached = []
+    for seed in range(20):
+        shop, run = plant.tiny_shop(problem, seed), Run(evaluations=8000)
+        tasks = deapsched.solve(shop, algorithm="edd").tasks
+        if shop.processing.all() and len(tasks) > len(shop.fixed or ()):
+            walks.reinsert(shop, tasks, run, objective="total_tardiness")
+            reached.append(run.value <= optimum(plant.outcomes(shop), "total_tardiness") + 1e-7)
+    assert sum(reached) >= len(reached) - 1 >= 8
+
+
+@pytest.mark.parametrize(("name", "jobs"), [("moulding", 120), ("bakery", 60)])
+def test_memetic_gains_by_it_and_keeps_to_its_budget(name, jobs, monkeypatch):
+    shop = deapsched.generate(name, jobs=jobs)
+    plan = deapsched.solve(shop, evaluations=20_000, seed=1)
+    assert plan == deapsched.solve(shop, evaluations=20_000, seed=1, threads=2)
+    assert plan.evaluations <= 20_000
+    monkeypatch.setattr(tuning, "SHARE", 0.0)
+    assert plan.value < deapsched.solve(shop, evaluations=20_000, seed=1).value
+
+
+def test_a_lower_rank_gains_while_the_first_holds():
+    shop = deapsched.generate("moulding", jobs=60)
+    shop = shop.replace(due=shop.due + 1000)
+    ranks = ["total_tardiness", "total_setup_time"]
+    plan = deapsched.solve(shop, objective=ranks, evaluations=30_000, seed=1)
+    first = deapsched.solve(shop, objective=ranks, evaluations=2, seed=1)
+    assert plan.values["total_tardiness"] == first.values["total_tardiness"] == 0
+    assert plan.values["total_setup_time"] < 0.7 * first.values["total_setup_time"]
+
+
+def test_stagnation_ends_it(monkeypatch):
+    monkeypatch.setattr(tuning, "OPEN_ENDED_WALK", 20)
+    shop, run = deapsched.generate("moulding", jobs=60), Run(stagnation=2)
+    edd = deapsched.solve(shop, algorithm="edd", objective="total_tardiness")
+    walks.reinsert(shop, edd.tasks, run, objective="total_tardiness")
+    assert run.value < edd.value and run.generation >= 3
+
+
+def test_it_leaves_runs_of_no_length_to_the_builder():
+    shop = deapsched.generate("moulding", jobs=60)
+    times = shop.processing.copy()
+    times[5] = 0
+    assert walks.is_able(shop, "total_tardiness")
+    assert not walks.is_able(shop.replace(processing=times), "total_tardiness")
