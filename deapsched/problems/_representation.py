@@ -163,7 +163,8 @@ class Representation(ABC):
         problem, objective = self.shop.problem, self.objectives[0]
         own = tuple(str(name) for name in self.objectives[:1] if isinstance(name, OwnFunction))
         blank = Plan(problem=problem, objective=str(objective), own_objectives=own or None)
-        if self._excess(timetable) > 0:
+        # Own terms leave out the workers of setups that take no time, and a plan needs those.
+        if self._excess(timetable._replace(tasks=timetable.tasks.copy())) > 0:
             reason = "the individual breaks a limit of the shop, such as its horizon"
             return replace(blank, status="unknown", reason=reason)
         tasks = self.tasks_of(timetable)

@@ -255,3 +255,9 @@ def test_a_first_plan_puts_first_what_an_urgent_job_waits_for():
     )
     toolbox = deapsched.make_toolbox(shop, objective="total_tardiness")
     assert toolbox.evaluate(toolbox.construct()) == (0,)
+
+
+def test_a_setter_who_takes_no_time_stays_in_the_plan_for_a_users_objective():
+    shop = deapsched.ParallelShop([[2]], first_setup=[[1]], workers=["W"], setup_factor=[[0]])
+    plan = deapsched.solve(shop, objective=lambda own: own.completion[0], evaluations=20)
+    assert plan.tasks[0].worker == "W"
