@@ -37,9 +37,7 @@ def memetic_algorithm(
     """
 
     def memetic(search: Search, *, population_size: Size = 16, specialists: bool = True) -> None:
-        may_reinsert = (
-            specialists and not search._has_own_functions and is_able(search.shop, search.objective)
-        )
+        may_reinsert = specialists and is_able(search.shop)
         share = reinsertion_share(search.shop, search.objective) if may_reinsert else 0.0
         _search_ranks(search, population_size, specialists, share)
         if tidy is None or SETUP_TIME.name not in search._all_ranks or search._has_own_functions:
@@ -93,15 +91,8 @@ def _reinsert(search: Search, toolbox: Toolbox) -> None:
     run = search.run
     run._last_gain = run.generation  # Stagnation is counted anew for this search.
     if not run.done:
-        reinsert(
-            search.shop,
-            search.best_tasks(),
-            run,
-            objective=search.objective,
-            is_warm=search.start is not None,
-            spread=toolbox.map,
-            processes=search.processes,
-        )
+        is_warm = search.start is not None
+        reinsert(toolbox, search.best_tasks(), run, is_warm=is_warm, processes=search.processes)
 
 
 def _opened(search: Search, toolbox: Toolbox) -> list[Any]:
@@ -177,7 +168,7 @@ def _break_ties(search: Search, make_toolbox: Any, origin: Any, rank: int, share
     toolbox.register("map", map)  # This is over too soon for other processes to help.
     part = _budget(search, toolbox, share, is_asked=rank <= len(search.lower_ranks))
     if origin is None:
-        reinsert(shop, tasks, part, objective=objective, caps=caps)
+        reinsert(toolbox, tasks, part)
     else:
         start = toolbox.clone(origin)
         del start.fitness.values

@@ -3,13 +3,14 @@
 import math
 from typing import Any
 
-from deapsched._kernels import chance, scoring
+from deapsched._kernels import chance
 from deapsched._kernels.arrays import copy
 from deapsched._kernels.chance import Cooling, Stream, exponential
-from deapsched._kernels.jit import helper, long_kernel, unsigned
+from deapsched._kernels.jit import helper, inline, long_kernel, unsigned
 from deapsched._kernels.scoring import SETUPS, Goal, Timetable
-from deapsched._model.values import Floats
+from deapsched.problems._general import own_prices
 from deapsched.problems._general import prices as pricing
+from deapsched.problems._general.control import Control
 from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._general.prices import Prices, Scale
 from deapsched.problems._reinsertion import tuning
@@ -49,20 +50,67 @@ def _settle(
     return False
 
 
+@inline
+def _publish_entry(model: Model, board: Board, timetable: Timetable, number: int) -> None:
+    entry = board.entries[unsigned(number)]
+    if number >= len(model.operations):
+        if entry.behind == NONE:
+            timetable.machine_end[entry.machine] = model.machines[entry.machine].fixed_end
+        return
+    own = model.operations[unsigned(number)]
+    if own.is_last:
+        timetable.completion[unsigned(own.job)] = entry.end
+    if entry.behind == NONE:
+        timetable.machine_end[unsigned(entry.machine)] = entry.end
+    if len(timetable.tasks):
+        task, has_setup = timetable.tasks[unsigned(number)], entry.setup_end > entry.setup_start
+        task.job, task.machine, task.start, task.end = (
+            own.job,
+            entry.machine,
+            entry.start,
+            entry.end,
+        )
+        task.worker = entry.worker if has_setup else NONE
+        task.setup_start = entry.setup_start if has_setup else entry.start
+        task.setup_end = entry.setup_end if has_setup else entry.start
+
+
 @helper
-def _fitness(model: Model, goal: Goal, board: Board, timetable: Timetable) -> float:
+def _publish(model: Model, board: Board, timetable: Timetable) -> None:
     copy(model.fixed_end, timetable.completion)
     setups = model.fixed_setups
-    for machine in range(len(model.machines)):
-        timetable.machine_end[machine] = model.machines[machine].fixed_end
-    for task in range(len(model.operations)):
-        entry = board.entries[task]
-        timetable.completion[unsigned(model.operations[task].job)] = entry.end
-        setups += entry.setup_time
-        if entry.behind == NONE:
-            timetable.machine_end[unsigned(entry.machine)] = entry.end
+    for number in range(len(board.entries)):
+        _publish_entry(model, board, timetable, number)
+        setups += board.entries[number].setup_time
     timetable.totals[SETUPS] = setups
-    return scoring.fitness_with(goal, timetable, 0.0, 0.0)
+
+
+@helper
+def _publish_changes(model: Model, board: Board, timetable: Timetable) -> float:
+    """Of the latest move, or of taking it back. Returns the setup time that it adds."""
+    added = 0.0
+    for k in range(board.status[0].changed):
+        number = board.changed[unsigned(k)]
+        _publish_entry(model, board, timetable, number)
+        added += board.entries[unsigned(number)].setup_time - board.former[unsigned(k)].setup_time
+    return added
+
+
+@inline
+def _own_rise_is_within(
+    model: Model, goal: Goal, board: Board, timetable: Timetable, control: Control, room: float
+) -> bool:
+    """Ask the user's functions about a move that is timed. If they refuse it, it is taken back."""
+    setups = timetable.totals[SETUPS]
+    timetable.totals[SETUPS] += _publish_changes(model, board, timetable)
+    worth, charge = own_prices.rise(goal, control, timetable, False)
+    if worth + charge <= room:
+        own_prices.accept(control, True, False)
+        return True
+    take_back(board)
+    _publish_changes(model, board, timetable)
+    timetable.totals[SETUPS] = setups
+    return False
 
 
 @long_kernel
@@ -72,7 +120,7 @@ def anneal_board(
     board: Board,
     best: Any,
     timetable: Timetable,
-    multipliers: Floats,
+    control: Control,
     cooling: Cooling,
     scale: Scale,
     settings: Settings,
@@ -80,33 +128,45 @@ def anneal_board(
     rng: Stream,
 ) -> None:
     """Try `cooling.moves` moves, and leave the best entries that it passes in `best`."""
-    status, move, lowest = board.status[0], 0, _fitness(model, goal, board, timetable)
+    status, move, has_own = board.status[0], 0, len(goal.own) > 0
+    _publish(model, board, timetable)
+    own_prices.start_from(goal, control, timetable)
+    lowest = own_prices.fitness(goal, control, timetable)
     copy(board.entries, best)
     while move < cooling.moves:
-        prices = pricing.prices_of(goal, multipliers, scale, min(record, lowest))
+        prices = pricing.prices_of(goal, control.multipliers, scale, min(record, lowest))
         begin_move(board)
         for task in range(len(board.entries)):
             reprice(model, board, prices, settings, task)
-        list_late(model, board, prices)
+        list_late(model, goal, board, prices)
         temperature, above_least = chance.temperature(cooling, move), 0.0
         period_end = min(cooling.moves, move + len(model.operations) + 100)
         while move < period_end:
             move += 1
             allowed = exponential(rng, temperature)
+            limit = allowed + exponential(rng, settings.leniency * temperature)
+            reach = own_prices.most_gain(goal, control)
             begin_move(board)
             propose(model, board, prices, settings, rng)
-            limit = allowed + exponential(rng, settings.leniency * temperature)
-            is_timed = _settle(model, board, prices, settings, limit, rng)
-            if not is_timed or status.cost + status.side_cost > allowed:
+            is_timed = _settle(model, board, prices, settings, limit + reach, rng)
+            room = allowed - status.cost - status.side_cost
+            if not is_timed or room + reach < 0:
                 take_back(board)
                 continue
+            if has_own and not _own_rise_is_within(model, goal, board, timetable, control, room):
+                continue
+            # Scoring takes time in step with the shop's size, so only a new low is scored.
             above_least += status.cost
-            if above_least < 0:
-                above_least, worth = 0.0, _fitness(model, goal, board, timetable)
-                if worth < lowest:
-                    lowest = worth
-                    copy(board.entries, best)
-                    if worth < record and pricing.follows_the_record(goal):
-                        break
-        _fitness(model, goal, board, timetable)
-        pricing.adjust_multipliers(goal, multipliers, timetable)
+            if not has_own:
+                if above_least >= 0:
+                    continue
+                _publish(model, board, timetable)
+            above_least, worth = 0.0, own_prices.fitness(goal, control, timetable)
+            if worth < lowest:
+                lowest = worth
+                copy(board.entries, best)
+                if worth < record and pricing.follows_the_record(goal):
+                    break
+        _publish(model, board, timetable)
+        pricing.adjust_multipliers(goal, control.multipliers, timetable)
+        own_prices.adjust(goal, control)

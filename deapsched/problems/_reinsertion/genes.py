@@ -10,7 +10,7 @@ import numpy as np
 from deapsched._kernels import scoring
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import BREACH, SETUPS, Timetable
-from deapsched._model.measures import setup_time, worth_of_delay
+from deapsched._model.measures import completions, setup_time, value_of, worth_of_delay
 from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task, setup_span
@@ -33,6 +33,10 @@ class TimetableGenes(Representation):
     Its genes must come from a plan that keeps the shop's rules, and then always do.
     """
 
+    #: For users' functions, whose units are unknown: the plan to start from, and some random ones.
+    _origin: tuple[Task, ...] = ()
+    _random_plans: Sequence[tuple[Task, ...]] = ()
+
     def __init__(self, shop: Shop, objectives: Names) -> None:
         super().__init__(shop, objectives)
         self._latest_end = latest_end_of(shop)
@@ -41,6 +45,17 @@ class TimetableGenes(Representation):
         self._quickest = self.model.time[
             operations["job"], self.model.modes[operations["first_mode"]]
         ]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        kind, arguments, settings = super().__reduce__()
+        return (
+            kind,
+            arguments,
+            settings | {"_origin": self._origin, "_random_plans": self._random_plans},
+        )
+
+    def _samples(self) -> list[tuple[Task, ...]]:
+        return list(self._random_plans)
 
     def latest_end(self) -> float:
         return self._latest_end
@@ -89,8 +104,8 @@ class TimetableGenes(Representation):
             goal,
             board,
             best,
-            scoring.new_timetable(self.shop, 0),
-            control.multipliers,
+            scoring.new_timetable(self.shop, self.task_count() * bool(self._own_terms)),
+            control,
             cooling_between(
                 epoch.evaluations, tuning.HOT * heat, tuning.COLD * heat, epoch.start, epoch.stop
             ),
@@ -111,14 +126,23 @@ class TimetableGenes(Representation):
 
     @cached_property
     def _worth(self) -> float:
-        return worth_of_delay(self.shop, self.objectives[0])
+        """About what the objective rises by if one job ends a unit of time later."""
+        shop, objective = self.shop, self.objectives[0]
+        if not callable(objective):
+            return worth_of_delay(shop, objective)
+        first, *others = (
+            np.array([value_of(shop, tasks, objective), sum(completions(tasks).values())])
+            for tasks in (self._origin, *self._random_plans)
+        )
+        rise, delay = np.abs(np.array(others) - first).mean(axis=0)
+        return float(rise / max(delay, self._unit))
 
     @cached_property
     def _heat(self) -> float:
         """A factor on temperatures and side prices."""
         if self._caps:
             return tuning.LOWER_RANK_HEAT
-        is_of_jobs = OBJECTIVES[self.objectives[0]].subject == "jobs"
+        is_of_jobs = OBJECTIVES[self.objectives[0]].subject in ("jobs", "timetable")
         return (1 if self.shop.workers else tuning.CREWLESS_HEAT) * (
             1 if is_of_jobs else tuning.ENDS_HEAT
         )
@@ -130,14 +154,19 @@ class TimetableGenes(Representation):
     @cached_property
     def _urgency(self) -> Any:
         urgency = urgency_of(self.model, self._quickest + tuning.WAIT * self._unit)
-        if not any(OBJECTIVES[name].needs_due for name in (self.objectives[0], *self._caps)):
+        names = self.objectives[0], *self._caps
+        if not any(callable(name) or OBJECTIVES[name].needs_due for name in names):
             urgency["due"] = math.inf
         return urgency
 
     def _settings(self, coldness: float) -> Settings:
         usual, heat = tuning.SETTINGS, (tuning.COLD / tuning.HOT) ** coldness
         price = self._worth * self._heat * heat**tuning.PRICE_FALL
-        urgency = self._worth * heat**tuning.URGENCY_FALL * (not self._caps)
+        urgency = (
+            self._worth
+            * heat**tuning.URGENCY_FALL
+            * (not self._caps and not callable(self.objectives[0]))
+        )
         return usual._replace(
             setup_price=usual.setup_price * price,
             run_price=usual.run_price * price,

@@ -4,6 +4,7 @@ import math
 
 from deapsched._kernels.chance import Stream, below, exponential, uniform
 from deapsched._kernels.jit import helper, inline, unsigned
+from deapsched._kernels.scoring import Goal
 from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._general.prices import Prices, job_cost, job_slope
 from deapsched.problems._reinsertion.board import (
@@ -159,13 +160,13 @@ def _pick(model: Model, board: Board, settings: Settings, rng: Stream) -> int:
 
 
 @helper
-def list_late(model: Model, board: Board, prices: Prices) -> None:
-    """Note the tasks whose ends count for the objective."""
+def list_late(model: Model, goal: Goal, board: Board, prices: Prices) -> None:
+    """Note the tasks whose ends count for the objective, as a user's function may well do."""
     count = 0
     for task in range(len(model.operations)):
         entry, own = board.entries[task], model.operations[task]
         is_late = job_slope(prices, own, entry.end) > prices.job_end
-        is_late |= prices.tardy > 0 and entry.end > own.due
+        is_late |= (prices.tardy > 0 or goal.terms[0].is_own) and entry.end > own.due
         if (own.is_last and is_late) or (entry.behind == NONE and entry.end > prices.end_limit):
             board.late[count], count = task, count + 1
     board.status[0].late = count

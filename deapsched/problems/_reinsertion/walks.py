@@ -1,53 +1,50 @@
 """What the reinsertion search supports, and its walks."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 from deap import base
 
-from deapsched._kernels.scoring import Cap
 from deapsched._model.individual import copy_of
 from deapsched._model.plant_fields import UNEVEN_FAMILIES
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task
-from deapsched.algorithms._run import Run
+from deapsched.algorithms._run import Run, Toolbox
 from deapsched.algorithms._walk import anneal_walks, epoch_seconds
 from deapsched.problems._general.model import FEATURES
 from deapsched.problems._reinsertion import tuning
 from deapsched.problems._reinsertion.genes import TimetableGenes
-from deapsched.problems._specialist import Specialist
 
-REINSERTION = Specialist(FEATURES - {"operator"} | {UNEVEN_FAMILIES}, takes_caps=True)
+#: The rules that it honours, for any objective and with any caps.
+_FEATURES = FEATURES - {"operator"} | {UNEVEN_FAMILIES}
 
 
-def is_able(shop: Shop, objective: str) -> bool:
+def is_able(shop: Shop) -> bool:
     """Runs of no length follow rules of their own, and on small shops breeding does as well."""
     tasks = len(shop.jobs) * len(shop._stages()) - len(shop.fixed or ())
-    suits = REINSERTION.suits(shop, objective, ()) and bool(shop.processing.all())
+    suits = shop._features <= _FEATURES and bool(shop.processing.all())
     return suits and tasks >= tuning.FEWEST_TASKS
 
 
 def reinsert(
-    shop: Shop,
-    tasks: Sequence[Task],
-    run: Run,
-    *,
-    objective: str,
-    caps: Mapping[str, Cap] = {},
-    is_warm: bool = False,
-    spread: Callable[..., Any] = map,
-    processes: int = 1,
+    like: Toolbox, tasks: Sequence[Task], run: Run, *, is_warm: bool = False, processes: int = 1
 ) -> None:
-    """Heat a valid plan and cool it until the run is done; gently if it was built on a user's."""
-    genes, toolbox = TimetableGenes(shop, (objective,)), base.Toolbox()
-    genes._caps = caps
-    for name in ("anneal", "pace", "evaluate", "feasible", "decode"):
+    """Heat a valid plan and cool it until the run is done; gently if it was built on a user's.
+
+    The objective, caps, constraints and `map` are those of the toolbox `like`.
+    """
+    encoding, toolbox = like._encoding, base.Toolbox()
+    genes = TimetableGenes(encoding.shop, encoding.objectives)
+    genes._caps, genes._constraints = encoding._caps, encoding._constraints
+    if genes._own_terms:
+        genes._origin, genes._random_plans = tuple(tasks), encoding._samples()
+    for name in ("anneal", "evaluate", "feasible", "decode"):
         toolbox.register(name, getattr(genes, name))
+    toolbox.register("pace", genes._paced)
     toolbox.register("clone", copy_of)
     walks = run.evaluate(toolbox, [genes.wrap(genes.genes_of(tasks))])
-    toolbox.register("map", spread)
+    toolbox.register("map", like.map)
     is_timed = run.max_evaluations is None and run.time_limit is not None
     count, length = processes if is_timed else 1, genes.pace().walk
     if not is_timed and run.max_evaluations is None:

@@ -151,7 +151,7 @@ def _reinsertion_share(shop: Shop, objective: str) -> float:
     features, subject = shop._features, OBJECTIVES[objective].subject
     is_rough = features & {"after", "tool"} or (shop.workers and features & PAUSE_FIELDS)
     has_long_queues = len(shop.jobs) >= reinsertion.LONG_QUEUE * len(shop.machines)
-    gains = subject == "jobs" or (subject == "machines" and has_long_queues)
+    gains = subject in ("jobs", "timetable") or (subject == "machines" and has_long_queues)
     return reinsertion.SHARE if is_rough and gains else 0.0
 
 

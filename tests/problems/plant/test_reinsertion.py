@@ -3,6 +3,7 @@
 import contextlib
 import random
 
+import numpy as np
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -57,7 +58,7 @@ def test_it_nearly_always_reaches_the_optimum_of_a_tiny_shop(problem):
         shop, run = plant.tiny_shop(problem, seed), Run(evaluations=8000)
         tasks = deapsched.solve(shop, algorithm="edd").tasks
         if shop.processing.all() and len(tasks) > len(shop.fixed or ()):
-            walks.reinsert(shop, tasks, run, objective="total_tardiness")
+            walks.reinsert(deapsched.make_toolbox(shop, objective="total_tardiness"), tasks, run)
             reached.append(run.value <= optimum(plant.outcomes(shop), "total_tardiness") + 1e-7)
     assert sum(reached) >= len(reached) - 1 >= 8
 
@@ -86,7 +87,7 @@ def test_stagnation_ends_it(monkeypatch):
     monkeypatch.setattr(tuning, "OPEN_ENDED_WALK", 20)
     shop, run = deapsched.generate("moulding", jobs=60), Run(stagnation=2)
     edd = deapsched.solve(shop, algorithm="edd", objective="total_tardiness")
-    walks.reinsert(shop, edd.tasks, run, objective="total_tardiness")
+    walks.reinsert(deapsched.make_toolbox(shop, objective="total_tardiness"), edd.tasks, run)
     assert run.value < edd.value and run.generation >= 3
 
 
@@ -94,5 +95,36 @@ def test_it_leaves_runs_of_no_length_to_the_builder():
     shop = deapsched.generate("moulding", jobs=60)
     times = shop.processing.copy()
     times[5] = 0
-    assert walks.is_able(shop, "total_tardiness")
-    assert not walks.is_able(shop.replace(processing=times), "total_tardiness")
+    assert walks.is_able(shop)
+    assert not walks.is_able(shop.replace(processing=times))
+
+
+@pytest.mark.parametrize("problem", ["parallel", "hybrid_flow"])
+def test_a_users_function_sees_the_timetable_of_each_move(problem):
+    for seed in range(6):
+        (shop, tasks), seen = planned(problem, seed), []
+
+        def everything(timetable, seen=seen):
+            own, ends = timetable.tasks, np.zeros(len(timetable.machine_end))
+            np.maximum.at(ends, own["machine"], own["end"])
+            seen.append(np.array_equal(ends, timetable.machine_end))
+            seen.append(all(timetable.completion[own["job"]] >= own["end"]))
+            return timetable.completion.sum() + (own["setup_end"] - own["setup_start"]).sum()
+
+        run = Run(evaluations=600)
+        walks.reinsert(deapsched.make_toolbox(shop, objective=everything), tasks, run)
+        plan = run.toolbox.decode(run.best)
+        assert deapsched.check(shop, plan) == [] and run.value == pytest.approx(plan.value)
+        assert len(seen) > 300 and all(seen)
+
+
+def test_a_constraint_holds_and_costs_little():
+    shop = deapsched.generate("bakery", jobs=40).replace(objective="total_completion_time")
+    free = deapsched.solve(shop, evaluations=10_000, seed=1)
+    ends = {task.job: task.end for task in sorted(free.tasks, key=lambda task: task.end)}
+    job = max(range(40), key=lambda job: ends[shop.jobs[job]])
+    limit = 0.8 * ends[shop.jobs[job]]
+    rule = [lambda timetable: max(0.0, timetable.completion[job] - limit)]
+    plan = deapsched.solve(shop, evaluations=10_000, seed=1, constraints=rule)
+    assert max(task.end for task in plan.tasks if task.job == shop.jobs[job]) <= limit
+    assert plan.value < 1.15 * free.value
