@@ -11,6 +11,8 @@ from deapsched._model.values import Floats, Ints
 
 #: What packing raises for a gene of another type, or one that is too large.
 MISFITS = (struct.error, TypeError, OverflowError)
+# From this length on, the way through bytes is the quicker.
+_FEWEST_AS_BYTES = 60
 
 
 @lru_cache(maxsize=256)
@@ -19,6 +21,11 @@ def _packer(count: int, code: str) -> Any:
 
 
 def whole_array(genes: Collection[Any]) -> Ints:
+    if type(genes) is list and len(genes) >= _FEWEST_AS_BYTES:
+        try:
+            return np.frombuffer(bytearray(genes), np.uint8).astype(np.int64)
+        except ValueError:  # A gene is not from 0 to 255.
+            pass
     packed = np.empty(len(genes), np.int64)
     _packer(len(genes), "q")(packed, 0, *genes)
     return packed

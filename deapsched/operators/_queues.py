@@ -34,7 +34,8 @@ def cxJobBasedOrder(
         jobs = list(compress(lots, random_mask(len(lots), indpb)))
     kept = set(jobs)
     for i, (own, other) in enumerate(zip(ind1, ind2)):
-        ind1[i], ind2[i] = _merged(own, other, kept), _merged(other, own, kept)
+        if own != other:
+            ind1[i], ind2[i] = _merged(own, other, kept), _merged(other, own, kept)
     return ind1, ind2
 
 
