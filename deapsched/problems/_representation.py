@@ -187,7 +187,7 @@ class Representation(ABC):
     def tasks_of(self, timetable: Timetable) -> tuple[Task, ...]:
         shop = self.shop
         used = timetable.tasks[timetable.tasks["job"] >= 0]
-        used = used[np.lexsort((used["worker"] < 0, used["end"], used["start"], used["machine"]))]
+        used = used[np.lexsort((used["end"], used["start"], used["machine"]))]
         tasks = []
         for job, machine, worker, setup_start, setup_end, start, end, share in used.tolist():
             has_setup = setup_end > setup_start or (worker >= 0 and shop.worker_setup is not None)

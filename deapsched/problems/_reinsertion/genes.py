@@ -92,6 +92,11 @@ class TimetableGenes(Representation):
         np.maximum.at(timetable.completion, tasks["job"], tasks["end"])
         np.maximum.at(timetable.machine_end, tasks["machine"], tasks["end"])
 
+    def tasks_of(self, timetable: Timetable) -> tuple[Task, ...]:
+        """Of a batch, the task with the worker comes first, even if its setup takes no time."""
+        order = (timetable.tasks["worker"] == NONE).argsort(kind="stable")
+        return super().tasks_of(timetable._replace(tasks=timetable.tasks[order]))
+
     def pace(self) -> Pace:
         return Pace(walk=tuning.WALK * self.task_count() ** 2, epoch=5000)
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 import deapsched
 from deapsched.algorithms._run import Run
 from deapsched.algorithms._walk import Epoch, Walk
+from deapsched.experiments import run_study
 from deapsched.problems._reinsertion import tuning, walks
 from deapsched.problems._reinsertion.genes import TimetableGenes
 from tests.support import OBJECTIVES, optimum, plant
@@ -71,6 +72,21 @@ def test_memetic_gains_by_it_and_keeps_to_its_budget(name, jobs, monkeypatch):
     assert plan.evaluations <= 20_000
     monkeypatch.setattr(tuning, "SHARE", 0.0)
     assert plan.value < deapsched.solve(shop, evaluations=20_000, seed=1).value
+
+
+def test_workers_and_studies_give_a_plant_the_plan_that_one_process_does(tmp_path):
+    shop = deapsched.generate("moulding", jobs=60)
+    plan = deapsched.solve(shop, evaluations=8000, seed=1)
+    assert plan == deapsched.solve(shop, evaluations=8000, seed=1, processes=2)
+    shop.save(tmp_path / "shop.json")
+    study = {
+        "instances": [{"files": str(tmp_path / "shop.json")}],
+        "algorithms": [{"name": "memetic"}],
+        "evaluations": 8000,
+        "seeds": [1],
+    }
+    (row,) = run_study(study, tmp_path / "results")
+    assert row["value"] == plan.value
 
 
 def test_a_lower_rank_gains_while_the_first_holds():
