@@ -25,7 +25,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
-from deapsched._kernels import lanes
+from deapsched._kernels import lanes, linking
 
 _UNUSED_SECONDS = 30 * 86_400
 _SUM_BYTES = 32
@@ -84,17 +84,23 @@ class KernelCache(NullCache):
             for kind in getattr(signature, "args", signature)
         ]
         flags = numba.config.BOUNDSCHECK, numba.config.OPT, numba.config.DEBUGINFO_DEFAULT
-        contents = _vector_code(), *_contents(self._dispatcher, set())
+        contents = _compiler_code(), *_contents(self._dispatcher, set())
         parts = versions, flags, codegen.magic_tuple(), types, *contents
         digest = hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
         return f"{self._dispatcher.py_func.__name__}-{digest}.kernel"
 
 
 @cache
-def _vector_code() -> list[object]:
-    """Kernels do not name the functions that compile their vectors."""
-    own = [thing for thing in vars(lanes).values() if isinstance(thing, FunctionType)]
-    return [part for f in own if f.__module__ == lanes.__name__ for part in _contents(f, set())]
+def _compiler_code() -> list[object]:
+    """Kernels do not name the functions that compile their vectors, or that link them."""
+    own = [
+        thing
+        for thing in vars(lanes).values()
+        if getattr(thing, "__module__", None) == lanes.__name__
+    ]
+    for kind in (thing for thing in vars(linking).values() if isinstance(thing, type)):
+        own += vars(kind).values() if kind.__module__ == linking.__name__ else ()
+    return [part for f in own if isinstance(f, FunctionType) for part in _contents(f, set())]
 
 
 def _write(path: Path, data: bytes) -> None:

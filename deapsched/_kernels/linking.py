@@ -4,16 +4,51 @@ Left alone, Numba optimises each function and makes machine code for it, and doe
 of its callers. For helpers, which Python never calls, that is most of the time spent compiling.
 """
 
+from graphlib import TopologicalSorter
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.types.misc import unliteral
 
-_STEPS = ("_optimize_final_module", "_finalize_final_module", "_finalize_dynamic_globals")
+_STEPS = (
+    "_optimize_final_module",
+    "_finalize_final_module",
+    "_finalize_dynamic_globals",
+    "_get_module_for_linking",
+)
 
 
 class _LinkedOnly(JITCodeLibrary):
+    """It holds its own code alone. With that of its callees, deep helpers would fill the memory."""
+
+    _linking_libraries: list[Any]
+
+    def finalize(self) -> None:
+        self._callees, self._linking_libraries = list(dict.fromkeys(self._linking_libraries)), []
+        for callee in self._callees:
+            self._reload_init.update(callee._reload_init)
+        super().finalize()
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.linkage.name == "external":
+                function.linkage = "linkonce_odr"
+
+    def _get_module_for_linking(self) -> Any:
+        self._ensure_finalized()
+        calls, pending = dict[Any, list[Any]](), [self]
+        while pending:
+            if (library := pending.pop()) not in calls:
+                calls[library] = getattr(library, "_callees", [])
+                pending += calls[library]
+        # Callers go first, since the linker drops what nothing calls yet.
+        module, *callees = reversed(list(TopologicalSorter(calls).static_order()))
+        module = module._final_module.clone()
+        for callee in callees:
+            is_helper = isinstance(callee, _LinkedOnly)
+            own = callee._final_module if is_helper else callee._get_module_for_linking()
+            module.link_in(own, preserve=True)
+        return module
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._final_module.data_layout
 
