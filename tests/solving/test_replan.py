@@ -149,3 +149,14 @@ def test_begun_work_stays_and_the_plan_gets_no_worse(problem, seed, share):
 def test_an_actual_end_after_now_is_pointed_out():
     with pytest.warns(UserWarning, match="Its actual end, 7, is after now"):
         deapsched.replan(SHOP, replace(OLD, _actuals={0: (None, 7)}), 5, evaluations=200)
+
+
+def test_the_advice_to_lower_a_quantity_is_not_given_twice():
+    shop = SHOP.replace(downtime=[[[7, 9]], []], details={"Quantity": [400] * 5})
+    notes = []
+    for quantity in (400, 200, 100):
+        times = [[4, 4], [quantity / 100] * 2, *[[4, 4]] * 3]
+        own = shop.replace(processing=times, details={"Quantity": [400, quantity, 400, 400, 400]})
+        notes.append(replanned(own, now=7)[0].changes[0].note)
+    assert all(note.endswith("lower its quantity to 100.") for note in notes[:2])
+    assert notes[2].endswith("About 75% was made, and the rest is planned with a new setup.")

@@ -10,9 +10,12 @@ from deapsched._model.as_of import begun
 from deapsched._model.calendars import merged, overlap
 from deapsched._model.plan import Change, Plan
 from deapsched._model.shop import Shop
-from deapsched._model.task import Task, setup_span, share_of
+from deapsched._model.task import Task, setup_span
 from deapsched._model.times import after, allowance
-from deapsched._model.working_time import earliest_end
+from deapsched._solving.replanning.actual_times import ActualTimes
+
+# A quantity counts as lowered to what is left if that is within about this share of it.
+_ROUNDED_UP = 0.1
 
 
 class Facts:
@@ -23,9 +26,8 @@ class Facts:
         self._job = {name: i for i, name in enumerate(shop.jobs)}
         self._machine = {name: i for i, name in enumerate(shop.machines)}
         self._margin = plan._rounding + allowance(now)
-        #: The plan's tasks, with the times that were typed in as actual.
-        self.tasks = [self._actual(*entry) for entry in enumerate(plan.tasks)]
-        self._typed = self._share_with_batches()
+        actual = ActualTimes(shop, plan, now)
+        self.tasks, self._typed, self._needed = actual.tasks, actual.typed, actual.needed
         self._of_job: dict[str, list[int]] = defaultdict(list)
         for position in sorted(range(len(self.tasks)), key=lambda p: plan.tasks[p].start):
             self._of_job[plan.tasks[position].job].append(position)
@@ -50,59 +52,6 @@ class Facts:
             if position not in self._kept and task.job in self._job
         ]
         self.mounted = self._mounted()
-
-    def _needed(self, task: Task) -> float:
-        return float(
-            self._shop.processing[self._job[task.job], self._machine[task.machine]]
-        ) * share_of(task)
-
-    def _actual(self, position: int, task: Task) -> Task:
-        start, end = self._plan._actuals.get(position, (None, None))
-        where, length = f"{shown(task.job)} on {shown(task.machine)}", task.end - task.start
-        if start is not None and after(start, self._now):
-            raise InputError(
-                f"{where} has its actual start at {self._when(start)}, which is after now. "
-                "Correct one of them."
-            )
-        if start is None and end is not None:
-            start = task.start if end > task.start else max(0.0, end - length)
-            start = min(start, self._now)
-        if start is not None and end is None:
-            end = start + length
-            if task.job in self._job and task.machine in self._machine:
-                fitted = earliest_end(
-                    self._shop._unchecked(downtime=None),
-                    self._machine[task.machine],
-                    start,
-                    self._needed(task),
-                    pauses=True,
-                )
-                end = fitted if fitted < float("inf") else end
-        if start is not None and end is not None:
-            task = replace(task, start=start, end=end)
-        if after(task.start, task.end) or task.start < 0:
-            raise InputError(
-                f"{where} runs from {self._when(task.start)} to {self._when(task.end)}. "
-                "Correct these times in the plan."
-            )
-        first, last = setup_span(task)
-        if last > task.start:
-            task = replace(
-                task, setup_start=max(0.0, task.start - (last - first)), setup_end=task.start
-            )
-        return task
-
-    def _share_with_batches(self) -> set[int]:
-        """Times that are typed for one job of a batch hold for all. Returns who has such times."""
-        old, typed = self._plan.tasks, set(self._plan._actuals)
-        leaders = {(old[p].machine, old[p].start, old[p].end): p for p in typed}
-        for position, task in enumerate(old if typed else ()):
-            leader = leaders.get((task.machine, task.start, task.end))
-            if leader is not None and position not in self._plan._actuals and task.end > task.start:
-                own = replace(task, start=self.tasks[leader].start, end=self.tasks[leader].end)
-                self.tasks[position] = self._actual(position, own)
-                typed.add(position)
-        return typed
 
     def _judge(self, position: int) -> None:
         task = self.tasks[position]
@@ -175,19 +124,19 @@ class Facts:
     def _about_interruption(self, task: Task, stop: tuple[float, float]) -> str:
         calendar = self._shop._calendar(self._machine[task.machine])
         until = max(task.start, min(stop[0], self._now))
-        done = calendar.open_time(task.start, until) / (
-            calendar.open_time(task.start, task.end) or 1
-        )
+        planned = calendar.open_time(task.start, task.end) or 1
+        done = calendar.open_time(task.start, until) / planned
+        cause = f"The downtime of {task.machine} from {self._when(stop[0])} interrupts it"
+        # Against the time that the shop now gives it, since its quantity may have been lowered.
+        share_left = planned * (1 - done) / (self._needed(task) or planned)
+        if done > 0.005 and share_left > 1 - _ROUNDED_UP * done:
+            return f"{cause}. About {done:.0%} was made, and the rest is planned with a new setup."
         is_whole_job = len(self._of_job[task.job]) == 1
-        left = [own * (1 - done) for own in self._quantities(task.job) if is_whole_job]
+        left = [own * share_left for own in self._quantities(task.job) if is_whole_job]
         rest = f" to {math.ceil(round(left[0], 6))}" if left else ""
         made = f" About {done:.0%} was made; to plan only the rest, lower its quantity{rest}."
-        return (
-            f"The downtime of {task.machine} from {self._when(stop[0])} interrupts it, so it is "
-            f"planned again in full, as though its setup and run had not begun."
-            + made
-            * (done > 0.005)
-        )
+        again = ", so it is planned again in full, as though its setup and run had not begun."
+        return cause + again + made * (done > 0.005)
 
     def _quantities(self, job: str) -> list[float]:
         details = (self._shop.details or {}).items()
