@@ -167,9 +167,7 @@ def solve(
         return made
 
     reason, bound = _bound(shop, goal)
-    warm_up = partial(
-        solve, shop, algorithm=algorithm, objective=goal, constraints=rules, time_limit=0.03, seed=0
-    )
+    warm_up = partial(_warm_up, shop, algorithm=algorithm, objective=goal, constraints=rules)
     with _workers(
         processes if chosen.spreads else None, hosts if chosen.spreads else None, warm_up
     ) as pool:
@@ -203,6 +201,12 @@ def solve(
     if pressed.is_set():
         raise Interrupted(plan)
     return plan
+
+
+def _warm_up(shop: Shop, **settings: Any) -> Plan:
+    """Load a search's kernels. Some run only under a time limit, and some only late in a run."""
+    solve(shop, time_limit=0.03, seed=0, **settings)
+    return solve(shop, evaluations=300, time_limit=1, seed=0, **settings)
 
 
 def _bound(shop: Shop, objective: str) -> tuple[str | None, float]:

@@ -42,5 +42,5 @@ def _shops(family: Family) -> Iterator[Shop]:
             yield type(shop)([[1, 2], [3, 1]], stages=["A", "B"], stage=["A", "B"], max_wait=[0])
         if "worker_setup" in shop.extra_fields:  # Setups that are many, and those that are few.
             yield generator(jobs=100)
-            yield generators[-1](jobs=40)
+            yield generators[-1](jobs=60)
             yield shop.replace(workers=None, setup_factor=None)
