@@ -103,6 +103,7 @@ def _opened(search: Search, toolbox: Toolbox) -> list[Any]:
             search.offer(found.tasks)  # Its genes may not give it back exactly.
         individual = own.encode(found) if isinstance(found, Plan) else own.wrap(found)
         individuals += search.run.evaluate(toolbox, [individual])
+        search.run.record(individuals, ends_generation=False)
     return individuals
 
 
