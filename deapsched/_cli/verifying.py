@@ -8,7 +8,7 @@ import click
 from deapsched._cli import options
 from deapsched._cli.summary import aligned, outcome
 from deapsched._cli.terminal import NO_PLAN, say
-from deapsched._errors import number
+from deapsched._errors import listing, number
 from deapsched._model.measures import value_of
 from deapsched._model.plan import Plan, load_plan
 from deapsched._model.shop import require_ranks
@@ -40,6 +40,9 @@ def check(
     is_same = was is None or abs(was - value) <= stored._rounding or checking.close(was, value)
     change = "" if was is None or is_same else f" (it was {number(was)})"
     say(f"{plan_file}: valid, {objective} {number(value)}{change}")
+    if plan.own_objectives:
+        names = listing(plan.own_objectives)
+        say(f"{'not checked':<12} the value of your {names}, and any constraints of your own")
     if plan.now is not None:
         say(f"{'facts':<12} what began before now is taken as it stands")
     if shop.due is not None or report.timeline.start or plan.now is not None:

@@ -19,7 +19,15 @@ if TYPE_CHECKING:
 TimetableFunction = Callable[[Timetable], float]
 #: A violation up to this is rounding error.
 NO_VIOLATION = 1e-9
-_Row = namedtuple("_Row", TASK.names or ())  # type: ignore[misc]
+
+
+class _Row(namedtuple("_Row", TASK.names or ())):  # type: ignore[misc]
+    """A task whose fields read as attributes and by name, as they do in a compiled function."""
+
+    __slots__ = ()
+
+    def __getitem__(self, key: Any) -> Any:
+        return getattr(self, key) if isinstance(key, str) else super().__getitem__(key)
 
 
 class OwnFunction(str):

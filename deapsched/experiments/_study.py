@@ -244,6 +244,11 @@ def _treatments(
     )
     ranks = settings.get("objective", [])
     for objective in ranks if isinstance(ranks, list) else [ranks]:
+        if callable(objective):
+            raise InputError(
+                "a study cannot take a function as its objective. Name a built-in one, or "
+                "call solve in a loop."
+            )
         if values.text("objective", objective) not in OBJECTIVES:
             raise unknown("objective", objective, OBJECTIVES)
     seeds = settings.pop("seeds", 1)

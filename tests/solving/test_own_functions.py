@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import deapsched
+from deapsched.experiments import run_study
 from tests.support import plant, sample
 
 TIMES, DUE = [4, 2, 6, 3, 5, 1], np.array([9.0, 14, 8, 20, 6, 12])
@@ -138,3 +139,24 @@ def test_the_timetable_cannot_be_changed():
 def test_tasks_are_as_early_as_they_can_be_even_if_that_costs():
     plan = deapsched.solve(SHOP, objective=lambda own: -own.completion.min(), evaluations=500)
     assert plan.tasks[0].start == 0 and all(a.end == b.start for a, b in pairwise(plan.tasks))
+
+
+def test_a_plain_function_reads_a_tasks_fields_as_a_compiled_one_does():
+    shop = deapsched.ParallelShop([[2], [3]])
+    toolbox = deapsched.make_toolbox(
+        shop, encoding="order", objective=lambda own: sum(t["end"] + t.start for t in own.tasks)
+    )
+    assert toolbox.evaluate([0, 1]) == (9,)
+
+
+def test_the_check_command_says_what_it_cannot_confirm(cli, tmp_path):
+    shop, paths = deapsched.ParallelShop([[2], [3]]), (tmp_path / "s.json", tmp_path / "p.json")
+    shop.save(paths[0])
+    deapsched.solve(shop, objective=lambda own: own.completion[1], evaluations=20).save(paths[1])
+    assert "not checked  the value of your" in cli("check", *paths)[1]
+
+
+def test_a_study_refuses_a_function_as_its_objective(tmp_path):
+    study = {"instances": [{"generator": "crew"}], "algorithms": [{"name": "edd"}]}
+    with pytest.raises(deapsched.InputError, match="cannot take a function"):
+        run_study(study | {"objective": len, "evaluations": 5}, tmp_path)
