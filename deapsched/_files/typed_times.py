@@ -6,10 +6,11 @@ from numbers import Real
 from typing import Any
 
 from deapsched._errors import InputError, shown
+from deapsched._files.sheets.cells import is_amount, is_date, roughly
 from deapsched._files.sheets.dates import Dates, clock_of
 from deapsched._files.sheets.grid import Grid
 from deapsched._files.sheets.headings import unit_named
-from deapsched._files.sheets.numbers import Numbers, is_amount, is_date, roughly
+from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.timeline import Timeline
 
 

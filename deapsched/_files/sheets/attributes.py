@@ -12,6 +12,7 @@ from deapsched._files import limits
 from deapsched._files.json_files import Document
 from deapsched._files.reading import Reading
 from deapsched._files.sheets import vocabulary
+from deapsched._files.sheets.cells import is_nothing
 from deapsched._files.sheets.grid import Grid
 from deapsched._files.sheets.headings import (
     direction_of,
@@ -22,7 +23,7 @@ from deapsched._files.sheets.headings import (
     word_set,
 )
 from deapsched._files.sheets.job_fields import OrderColumns
-from deapsched._files.sheets.numbers import Numbers, is_nothing
+from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.side_sheets import SideSheets
 from deapsched._files.sheets.table import Names, loosely
 

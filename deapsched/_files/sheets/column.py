@@ -9,6 +9,7 @@ from typing import Any
 from deapsched._errors import InputError, shown, unknown
 from deapsched._files.reading import Reading
 from deapsched._files.sheets import vocabulary
+from deapsched._files.sheets.cells import is_amount, is_date, is_nothing, roughly
 from deapsched._files.sheets.grid import Grid, letters
 from deapsched._files.sheets.headings import (
     Heading,
@@ -18,7 +19,6 @@ from deapsched._files.sheets.headings import (
     word_set,
     words_of,
 )
-from deapsched._files.sheets.numbers import is_amount, is_date, is_nothing, roughly
 from deapsched._files.sheets.table import loosely
 
 #: The roles that a user can give to a column, and how the summary words them.

@@ -4,8 +4,8 @@ from datetime import date, datetime, time
 from typing import Any
 
 from deapsched._files.json_files import Document
+from deapsched._files.sheets.cells import counted_day
 from deapsched._files.sheets.dates import DAY
-from deapsched._files.sheets.numbers import counted_day
 from deapsched._files.timeline import Timeline
 
 

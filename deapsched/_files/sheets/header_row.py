@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from deapsched._errors import InputError
+from deapsched._files.sheets.cells import is_nothing, is_numeric, roughly
 from deapsched._files.sheets.grid import Grid
 from deapsched._files.sheets.headings import heading_of, is_only_a_unit
-from deapsched._files.sheets.numbers import is_nothing, is_numeric, roughly
 
 
 def header_row(grid: Grid, key: str, has_key: Callable[[list[Any]], bool], any_key: bool) -> int:

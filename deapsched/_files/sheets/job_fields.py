@@ -9,12 +9,13 @@ from deapsched._errors import InputError, listing, shown
 from deapsched._files import limits
 from deapsched._files.json_files import Document
 from deapsched._files.reading import Reading
+from deapsched._files.sheets.cells import is_date, is_nothing
 from deapsched._files.sheets.column import Column, with_role
 from deapsched._files.sheets.dates import may_be_swapped
 from deapsched._files.sheets.details import detail_in
 from deapsched._files.sheets.grid import letters
 from deapsched._files.sheets.name_lists import names_in
-from deapsched._files.sheets.numbers import NO_START, Numbers, is_date, is_nothing
+from deapsched._files.sheets.numbers import NO_START, Numbers
 from deapsched._files.sheets.routes import Operation
 from deapsched._files.sheets.table import Names, labels
 

@@ -4,6 +4,7 @@ from deapsched._files import limits
 from deapsched._files.json_files import Document
 from deapsched._files.reading import Reading
 from deapsched._files.sheets import roles
+from deapsched._files.sheets.cells import is_amount
 from deapsched._files.sheets.column import Column
 from deapsched._files.sheets.date_doubts import doubts_about
 from deapsched._files.sheets.grid import Grid, letters
@@ -16,7 +17,7 @@ from deapsched._files.sheets.job_fields import (
     read_setup_column,
 )
 from deapsched._files.sheets.jobs_notes import note_roles
-from deapsched._files.sheets.numbers import Numbers, is_amount
+from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.operations import Operations
 from deapsched._files.sheets.orientation import upright
 from deapsched._files.sheets.other_rows import job_rows

@@ -5,8 +5,8 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
+from deapsched._files.sheets.cells import is_nothing
 from deapsched._files.sheets.grid import Grid, quoted
-from deapsched._files.sheets.numbers import is_nothing
 from deapsched._files.sheets.table import Names
 
 _PART = re.compile(r'\s*("(?:[^"\\]|\\.)*"(?=\s*(?:[,;\n]|$))|[^,;\n]+)')

@@ -1,28 +1,29 @@
 """Numbers as people type them. What could mean two things is refused, never guessed."""
 
-import datetime
 import math
 import re
-import unicodedata
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import Any
 
 from deapsched._errors import Faults, InputError, located, shown
 from deapsched._files import limits
-from deapsched._files.sheets import dates, vocabulary
+from deapsched._files.sheets import dates
+from deapsched._files.sheets.cells import (
+    DOUBTFUL,
+    GROUPED,
+    PLAIN,
+    amounts_in,
+    counted_day,
+    is_date,
+    is_nothing,
+    is_numeric,
+    minutes_in,
+    plain_digits,
+)
 from deapsched._files.sheets.grid import Grid, Uncalculated
-from deapsched._files.sheets.headings import MINUTES_IN, unit_named
+from deapsched._files.sheets.headings import MINUTES_IN
 from deapsched._files.timeline import Timeline
 
-_NOTHING = set(vocabulary.NOTHING.split(", "))
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
-# One mark before exactly three digits: decimals, or thousands?
-_DOUBTFUL = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d*)?")
-_DURATION = re.compile(r"(\d{1,9}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
-# Also what is no day of the calendar, or has no clear clock time.
-_LIKE_A_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}\b.*")
 # 14:00 among plain numbers may be a time of day, so even a stated unit does not settle it.
 _UNCLEAR_MIXTURES = (
     ("duration", "bare", "durations"),
@@ -33,74 +34,6 @@ NO_START = (
     "{}: {} is a date, and nothing says when the plan starts. Give --start-date, or a row "
     "'start date' on a sheet called shop."
 )
-_DAY_ZERO = datetime.datetime(1899, 12, 30)
-_WITH_UNIT = re.compile(r"(\d[\d.,]*)\s*([^\W\d_]+)\.?\s*")
-
-
-def is_numeric(cell: Any) -> bool:
-    if not isinstance(cell, str):
-        return not isinstance(cell, bool)
-    text = _tidy(cell)
-    return bool(
-        _PLAIN.fullmatch(text.replace(",", "."))
-        or _GROUPED.fullmatch(text)
-        or _DURATION.fullmatch(text)
-    )
-
-
-def may_count_thousands(cell: Any, pieces: float | None) -> str | None:
-    """A doubt about a number of pieces that was typed like 1.200, and read with decimals."""
-    if not (pieces and pieces < 1000 and isinstance(cell, str) and _DOUBTFUL.fullmatch(cell)):
-        return None
-    return f"{cell} was read as {pieces:g}. If it means {1000 * pieces:g}, write that."
-
-
-def is_date(cell: Any) -> bool:
-    if not isinstance(cell, str):
-        return isinstance(cell, datetime.date)
-    return not is_numeric(cell) and (dates.is_date(cell) or bool(_LIKE_A_DATE.fullmatch(cell)))
-
-
-@lru_cache(maxsize=65_536, typed=True)
-def is_amount(cell: Any) -> bool:
-    """A number, or a time with its unit, such as "45 min"."""
-    return (is_numeric(cell) and not isinstance(cell, datetime.date)) or bool(_amounts(cell))
-
-
-@lru_cache(maxsize=65_536, typed=True)
-def roughly(cell: Any) -> float | None:
-    """A cell's number for judging a column or row by; None if it has none."""
-    if type(cell) in (int, float):
-        return float(cell) if abs(cell) < 1e300 else None
-    if isinstance(cell, str) and _PLAIN.fullmatch(
-        text := _tidy(cell).replace(",", ".").replace(" ", "")
-    ):
-        return float(text) if math.isfinite(float(text)) else None
-    return _minutes(cell)
-
-
-def _amounts(cell: Any) -> list[tuple[str, str]]:
-    """The numbers and units of "1 h 30 min"; none if the cell holds anything else."""
-    if not isinstance(cell, str) or len(cell) > 40 or _WITH_UNIT.sub("", cell):
-        return []
-    parts = [(amount, unit_named(unit)) for amount, unit in _WITH_UNIT.findall(cell)]
-    # "5 m" may be a length, and "3D" a name.
-    is_clear = all(unit for _, unit in parts) and not re.fullmatch(r"[\d.,\s]+[mMSD]", cell)
-    return [(amount, str(unit)) for amount, unit in parts] if is_clear else []
-
-
-def is_nothing(cell: Any) -> bool:
-    return cell is None or (isinstance(cell, str) and cell.lower() in _NOTHING)
-
-
-def _tidy(text: str) -> str:
-    if text.isascii():
-        return text.removeprefix("'")
-    # Only digits and spaces are normalised: "2½" or "2²" must not turn into another number.
-    plain = (
-        str(unicodedata.decimal(c)) if c.isdecimal() else " " if c.isspace() else c for c in text
-    )
-    return "".join(plain).replace("−", "-").replace("．", ".").replace("٫", ".").removeprefix("'")
 
 
 class Numbers:
@@ -213,9 +146,9 @@ class Numbers:
 
     def _time(self, grid: Grid, row: int, column: int, unit: str | None) -> float:
         cell = grid.rows[row][column]
-        if (minutes := _minutes(cell)) is not None:
+        if (minutes := minutes_in(cell)) is not None:
             style, parts = "duration", [(minutes, "minutes")]
-        elif amounts := _amounts(cell):
+        elif amounts := amounts_in(cell):
             style = "with unit"
             parts = [
                 (self._number(text, grid, row, column, "a time"), own) for text, own in amounts
@@ -250,10 +183,10 @@ class Numbers:
             return float(cell)
         if isinstance(cell, Uncalculated):
             raise grid.error(row, column, cell.REMEDY)
-        text, scale = _tidy(str(cell)), 1
+        text, scale = plain_digits(str(cell)), 1
         if percent and text.endswith("%"):
             text, scale = text[:-1].strip(), 100
-        if _DOUBTFUL.fullmatch(text):
+        if DOUBTFUL.fullmatch(text):
             mark = text[-4]
             marks = self._decimal_marks() or (
                 {"."} if grid.expects_point and mark == "." else set()
@@ -266,9 +199,9 @@ class Numbers:
                     f"{text}0, whichever is meant.",
                 )
             text = text if mark in marks else text.replace(mark, "")
-        elif grouped := _GROUPED.fullmatch(text):
+        elif grouped := GROUPED.fullmatch(text):
             text = text.replace(grouped[1], "")
-        if _PLAIN.fullmatch(text := text.replace(",", ".")) and math.isfinite(float(text)):
+        if PLAIN.fullmatch(text := text.replace(",", ".")) and math.isfinite(float(text)):
             return float(text) / scale
         if is_date(cell):
             raise grid.error(
@@ -289,7 +222,7 @@ class Numbers:
             rows = (row for grid in self._grids for row in grid.rows.values())
             # A row's first cell is a name, which shows nothing even if it looks like a number.
             texts = {
-                _tidy(cell)
+                plain_digits(cell)
                 for row in rows
                 for cell in list(row.values())[1:]
                 if isinstance(cell, str)
@@ -298,27 +231,9 @@ class Numbers:
             for text in texts:
                 if (
                     is_numeric(text)
-                    and not _DOUBTFUL.fullmatch(text)
+                    and not DOUBTFUL.fullmatch(text)
                     and (last := re.search(r"([.,])\d*$", text))
                 ):
                     repeated = text.count(last[1]) > 1
                     self._marks.add(",.".replace(last[1], "") if repeated else last[1])
         return self._marks
-
-
-def counted_day(cell: Any, start: datetime.datetime) -> datetime.date | None:
-    """The day that a spreadsheet would show for a number, if it is within two years of `start`."""
-    count = roughly(cell) if is_numeric(cell) and _minutes(cell) is None else None
-    if count is None or abs(count - (start - _DAY_ZERO).days) > 731:
-        return None
-    return (_DAY_ZERO + datetime.timedelta(days=count)).date()
-
-
-def _minutes(cell: Any) -> float | None:
-    if isinstance(cell, datetime.timedelta):
-        return cell.total_seconds() / 60
-    if isinstance(cell, datetime.time):
-        return cell.hour * 60 + cell.minute + (cell.second + cell.microsecond / 1e6) / 60
-    if isinstance(cell, str) and ":" in cell and (parts := _DURATION.fullmatch(_tidy(cell))):
-        return int(parts[1]) * 60 + int(parts[2]) + float((parts[3] or "0").replace(",", ".")) / 60
-    return None

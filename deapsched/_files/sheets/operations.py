@@ -5,9 +5,10 @@ import re
 from deapsched._errors import shown, unknown
 from deapsched._files.reading import Reading
 from deapsched._files.sheets import vocabulary
+from deapsched._files.sheets.cells import is_nothing, may_count_thousands
 from deapsched._files.sheets.column import Column
 from deapsched._files.sheets.headings import is_quoted, joined, mass_in, word_set, words_of
-from deapsched._files.sheets.numbers import Numbers, is_nothing, may_count_thousands
+from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.rates import Rates
 from deapsched._files.sheets.routes import Operation
 from deapsched._files.sheets.table import Names, labels, loosely, repeated_heading, required_name

@@ -6,6 +6,7 @@ from typing import Any
 from deapsched._errors import shown
 from deapsched._files.reading import Reading
 from deapsched._files.sheets import vocabulary
+from deapsched._files.sheets.cells import is_amount, is_numeric, roughly
 from deapsched._files.sheets.column import chosen_role
 from deapsched._files.sheets.grid import Grid, letters
 from deapsched._files.sheets.header_row import header_row, join_second_line
@@ -18,7 +19,6 @@ from deapsched._files.sheets.headings import (
     series_of,
     words_of,
 )
-from deapsched._files.sheets.numbers import is_amount, is_numeric, roughly
 from deapsched._files.sheets.table import Names, field_of, loosely
 
 _NAMING = ("job", "order", "item")

@@ -7,10 +7,10 @@ from typing import Any
 from deapsched._errors import shown
 from deapsched._files.reading import Reading
 from deapsched._files.sheets import vocabulary
+from deapsched._files.sheets.cells import is_amount, is_nothing, roughly
 from deapsched._files.sheets.column import Column
 from deapsched._files.sheets.grid import Uncalculated
 from deapsched._files.sheets.headings import heading_of, is_quoted, joined, word_set, words_of
-from deapsched._files.sheets.numbers import is_amount, is_nothing, roughly
 
 _CAPACITY = word_set(vocabulary.CAPACITY_ROWS)
 _ALSO_PRODUCTS = word_set("step, process, work, charge, phase")

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple
 
 from deapsched._errors import InputError, located, shown
 from deapsched._files.json_files import Document
+from deapsched._files.sheets.cells import is_date, is_nothing
 from deapsched._files.sheets.dates import DAY, clock_of
 from deapsched._files.sheets.grid import Grid, keyword
-from deapsched._files.sheets.numbers import Numbers, is_date, is_nothing
+from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.settings import unit_from
 from deapsched._files.sheets.table import Table, field_of
 from deapsched._files.timeline import Timeline

@@ -1,4 +1,4 @@
-"""The sheets of a plant's calendars and fixed work, read and written."""
+"""Reads the sheets of a plant's calendars and fixed work."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
@@ -10,10 +10,11 @@ from deapsched._errors import located, shown, unknown
 from deapsched._files.json_files import Document
 from deapsched._files.reading import Reading
 from deapsched._files.sheets import vocabulary
+from deapsched._files.sheets.cells import is_date
 from deapsched._files.sheets.dates import DAY, clock_of
 from deapsched._files.sheets.grid import Grid, keyword
 from deapsched._files.sheets.headings import heading_of, is_quoted, joined, word_set, words_of
-from deapsched._files.sheets.numbers import Numbers, is_date
+from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.side_sheets import SideSheets
 from deapsched._files.sheets.table import Names, Table, field_of
 from deapsched._files.sheets.weekly_shifts import (
@@ -23,10 +24,9 @@ from deapsched._files.sheets.weekly_shifts import (
     clock_range,
     weekly_spans,
 )
-from deapsched._files.sheets.workbook_writing import Sheet
 
-_TASK_NAMES = ("job", "machine", "worker")
-_TASK_NUMBERS = ("setup_start", "setup_end", "start", "end", "share")
+TASK_NAMES = ("job", "machine", "worker")
+TASK_NUMBERS = ("setup_start", "setup_end", "start", "end", "share")
 _OWNERS = ("machine", "worker", "who")
 _PEOPLE = ("worker", "operator")
 _EVERYONE, _ANY = "(all)", word_set(vocabulary.ANY)
@@ -37,7 +37,7 @@ class PlantSheets:
     def __init__(self, numbers: Numbers, reading: Reading, shop: Document) -> None:
         """`shop` is what the other sheets have said."""
         self._numbers, self._reading, self._shop = numbers, reading, shop
-        self._names = {kind: Names(kind, shop.get(f"{kind}s", [])) for kind in _TASK_NAMES}
+        self._names = {kind: Names(kind, shop.get(f"{kind}s", [])) for kind in TASK_NAMES}
         self._names["operator"] = Names("operator", list(dict.fromkeys(shop.get("operator", ()))))
         self._table = SideSheets(numbers, reading).table
 
@@ -229,18 +229,18 @@ class PlantSheets:
             yield from found
 
     def _fixed(self, grid: Grid) -> Document:
-        table = self._table(grid, "job", [*_TASK_NAMES, *_TASK_NUMBERS], {"order": "job"})
+        table = self._table(grid, "job", [*TASK_NAMES, *TASK_NUMBERS], {"order": "job"})
         table.require("machine", "start", "end")
         tasks = []
         for row in table.rows:
             task: Document = {}
             for field, column in table.field.items():
-                if field in _TASK_NAMES and (field != "worker" or column in grid.rows[row]):
+                if field in TASK_NAMES and (field != "worker" or column in grid.rows[row]):
                     names = self._names[field]
                     task[field] = names.names[table.lookup(row, field, names)]
                 elif field == "share":
                     task[field] = self._numbers.number(grid, row, column)
-                elif field in _TASK_NUMBERS:
+                elif field in TASK_NUMBERS:
                     task[field] = self._numbers.moment(grid, row, column, table.unit(column))
                     if (task[field] or 0) < 0:
                         message = "this is before the start date. Move that back, and give now."
@@ -296,25 +296,3 @@ def _with_edges(grid: Grid) -> Grid:
     for row in (row for row, own in ranged if own == column):
         rows[row] |= dict(zip((column, spare), clock_range(rows[row][column])))
     return replace(grid, rows=rows)
-
-
-def plant_sheets_of(shop: Document, written: dict[str, dict[str, str]]) -> Iterator[Sheet]:
-    """`written` has each job's, machine's and worker's name as it stands in a cell."""
-    machines, workers = list(written["machine"].values()), list(written["worker"].values())
-    for field, kind, owners in (("downtime", "machine", machines), ("absence", "worker", workers)):
-        if field in shop:
-            rows = [[name, *span] for name, spans in zip(owners, shop[field]) for span in spans]
-            yield Sheet(field, [[kind, "start", "end"], *rows])
-    if "holidays" in shop:
-        yield Sheet("holidays", [["start", "end"], *shop["holidays"]])
-    owned = [([name, None], own) for name, own in zip(machines, shop.get("shifts", ()))]
-    owned += [([None, name], own) for name, own in zip(workers, shop.get("worker_shifts", ()))]
-    if rows := [[*who, *span] for who, own in owned if own is not None for span in own or [[]]]:
-        yield Sheet("shifts", [["machine", "worker", "start", "end"], *rows])
-    if "fixed" in shop:
-        rows = [
-            [written[kind].get(task.get(kind)) for kind in _TASK_NAMES]
-            + [task.get(field) for field in _TASK_NUMBERS]
-            for task in shop["fixed"]
-        ]
-        yield Sheet("fixed", [[*_TASK_NAMES, *_TASK_NUMBERS], *rows])

@@ -7,6 +7,7 @@ from deapsched._errors import shown
 from deapsched._files import limits
 from deapsched._files.reading import Reading
 from deapsched._files.sheets import vocabulary
+from deapsched._files.sheets.cells import may_count_thousands
 from deapsched._files.sheets.column import Column, chosen_role
 from deapsched._files.sheets.grid import Grid
 from deapsched._files.sheets.headings import (
@@ -18,7 +19,7 @@ from deapsched._files.sheets.headings import (
     without_unit,
 )
 from deapsched._files.sheets.jobs_notes import doubt_hidden_rows
-from deapsched._files.sheets.numbers import Numbers, may_count_thousands
+from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.table import Names, Table, labels
 
 _CANNOT = set(vocabulary.CANNOT.split(", "))

@@ -7,6 +7,7 @@ from collections import Counter
 from deapsched._errors import InputError, shown
 from deapsched._files.reading import Reading
 from deapsched._files.sheets import vocabulary
+from deapsched._files.sheets.cells import is_date
 from deapsched._files.sheets.column import Column, chosen_role, undecided, with_role
 from deapsched._files.sheets.details import detail_in
 from deapsched._files.sheets.grid import keyword
@@ -18,7 +19,6 @@ from deapsched._files.sheets.headings import (
     words_of,
 )
 from deapsched._files.sheets.job_column import choose_job_column
-from deapsched._files.sheets.numbers import is_date
 from deapsched._files.sheets.table import Names, field_of, loosely, repeated_heading
 from deapsched._files.sheets.time_columns import Leftovers, choose_single_time
 

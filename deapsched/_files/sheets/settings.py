@@ -8,6 +8,7 @@ from deapsched._errors import InputError, located, shown, unknown
 from deapsched._files.json_files import Document
 from deapsched._files.reading import Reading
 from deapsched._files.sheets import vocabulary
+from deapsched._files.sheets.cells import is_amount
 from deapsched._files.sheets.grid import Grid, keyword
 from deapsched._files.sheets.headings import (
     Lexicon,
@@ -18,7 +19,7 @@ from deapsched._files.sheets.headings import (
     word_set,
     words_of,
 )
-from deapsched._files.sheets.numbers import Numbers, is_amount
+from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.timeline import DEFAULT_UNIT, SECONDS_IN, Timeline
 
 #: Settings that are times.

@@ -8,13 +8,14 @@ from deapsched._errors import InputError, listing, shown, unknown
 from deapsched._files.json_files import Document
 from deapsched._files.reading import Reading
 from deapsched._files.sheets.attributes import Attributes, with_attributes
+from deapsched._files.sheets.cells import is_nothing
 from deapsched._files.sheets.changeovers import Changeovers
 from deapsched._files.sheets.details import read_details
 from deapsched._files.sheets.grid import Grid, keyword
 from deapsched._files.sheets.headings import sheet_named
 from deapsched._files.sheets.job_fields import OrderColumns
 from deapsched._files.sheets.jobs_sheet import read_jobs
-from deapsched._files.sheets.numbers import Numbers, is_nothing
+from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.plant_sheets import PlantSheets
 from deapsched._files.sheets.rates import Rates
 from deapsched._files.sheets.settings import Settings

@@ -6,15 +6,15 @@ from typing import Any
 
 from deapsched._files.json_files import Document
 from deapsched._files.sheets.attributes import names_a_table
+from deapsched._files.sheets.cells import is_nothing
 from deapsched._files.sheets.changeovers import EVERY_MACHINE, FIRST
 from deapsched._files.sheets.date_writing import with_dates
 from deapsched._files.sheets.details import details_sheet
 from deapsched._files.sheets.grid import quoted
 from deapsched._files.sheets.headings import heading_of
 from deapsched._files.sheets.name_lists import cell_of
-from deapsched._files.sheets.numbers import is_nothing
 from deapsched._files.sheets.other_rows import is_sum_of_the_rest, label_meaning
-from deapsched._files.sheets.plant_sheets import plant_sheets_of
+from deapsched._files.sheets.plant_writing import plant_sheets_of
 from deapsched._files.sheets.roles import FIELDS, PLANT_COLUMNS
 from deapsched._files.sheets.settings import TIMES
 from deapsched._files.sheets.table import Names, field_of, loosely

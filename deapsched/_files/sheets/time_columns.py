@@ -6,6 +6,7 @@ from collections import Counter
 
 from deapsched._errors import shown
 from deapsched._files.reading import Reading
+from deapsched._files.sheets.cells import roughly
 from deapsched._files.sheets.column import Column, undecided, with_role
 from deapsched._files.sheets.headings import (
     heading_of,
@@ -15,7 +16,6 @@ from deapsched._files.sheets.headings import (
     words_of,
 )
 from deapsched._files.sheets.job_column import NAMING
-from deapsched._files.sheets.numbers import roughly
 from deapsched._files.sheets.table import field_of, require_headings
 
 # Why skipping a column of this meaning may change the answer, and the role that would use it.
