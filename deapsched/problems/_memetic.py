@@ -66,13 +66,18 @@ def _search_ranks(
         given = _within_constraints(search, toolbox, make_toolbox, given)
         given = given or (_opened(search, toolbox) if specialists else [])
         eaMemetic(given, toolbox, run, population_size=population_size, processes=search.processes)
+    has_budget = not search.satisfied() and run.evaluations_left > 0 and run.seconds_left > 0
+    if reinsertion_share and search.value == math.inf and has_budget:
+        # It needs a valid plan to start from, so its budget goes into finding one.
+        run._last_gain = run.generation
+        _search_ranks(search, population_size, specialists, 0.0)
+        return
     if reinsertion_share and search.value < math.inf:
         with reserving(run, sum(shares)):
             _reinsert(search, toolbox)
     search._stops_at_bound = False
     if search.value == math.inf:
-        has_budget = run.evaluations_left > 0 and run.seconds_left > 0
-        if not search.satisfied() and has_budget and (shares or reinsertion_share):
+        if has_budget and shares:
             eaMemetic([], toolbox, run, population_size=population_size, processes=search.processes)
         return
     best = None

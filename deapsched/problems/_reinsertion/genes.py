@@ -48,11 +48,8 @@ class TimetableGenes(Representation):
 
     def __reduce__(self) -> tuple[Any, ...]:
         kind, arguments, settings = super().__reduce__()
-        return (
-            kind,
-            arguments,
-            settings | {"_origin": self._origin, "_random_plans": self._random_plans},
-        )
+        plans = {"_origin": self._origin, "_random_plans": self._random_plans}
+        return kind, arguments, settings | plans
 
     def _samples(self) -> list[tuple[Task, ...]]:
         return list(self._random_plans)
@@ -147,10 +144,9 @@ class TimetableGenes(Representation):
         """A factor on temperatures and side prices."""
         if self._caps:
             return tuning.LOWER_RANK_HEAT
-        is_of_jobs = OBJECTIVES[self.objectives[0]].subject in ("jobs", "timetable")
-        return (1 if self.shop.workers else tuning.CREWLESS_HEAT) * (
-            1 if is_of_jobs else tuning.ENDS_HEAT
-        )
+        is_of_ends = OBJECTIVES[self.objectives[0]].subject == "machines"
+        heat = 1.0 if self.shop.workers else tuning.CREWLESS_HEAT
+        return heat * tuning.ENDS_HEAT if is_of_ends else heat
 
     @cached_property
     def _scale(self) -> Any:
@@ -167,11 +163,9 @@ class TimetableGenes(Representation):
     def _settings(self, coldness: float) -> Settings:
         usual, heat = tuning.SETTINGS, (tuning.COLD / tuning.HOT) ** coldness
         price = self._worth * self._heat * heat**tuning.PRICE_FALL
-        urgency = (
-            self._worth
-            * heat**tuning.URGENCY_FALL
-            * (not self._caps and not callable(self.objectives[0]))
-        )
+        # Due times only aim the moves of a lower rank, or of a user's objective.
+        is_urged = not self._caps and not callable(self.objectives[0])
+        urgency = self._worth * heat**tuning.URGENCY_FALL * is_urged
         return usual._replace(
             setup_price=usual.setup_price * price,
             run_price=usual.run_price * price,

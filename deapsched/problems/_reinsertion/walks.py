@@ -12,12 +12,15 @@ from deapsched._model.shop import Shop
 from deapsched._model.task import Task
 from deapsched.algorithms._run import Run, Toolbox
 from deapsched.algorithms._walk import anneal_walks, epoch_seconds
-from deapsched.problems._general.model import FEATURES
 from deapsched.problems._reinsertion import tuning
 from deapsched.problems._reinsertion.genes import TimetableGenes
 
 #: The rules that it honours, for any objective and with any caps.
-_FEATURES = FEATURES - {"operator"} | {UNEVEN_FAMILIES}
+_FEATURES = frozenset({
+    "horizon", "release", "setup", "first_setup", "workers", "setup_factor", "worker_setup",
+    "downtime", "period", "shifts", "worker_shifts", "holidays", "absence", "no_pause",
+    "now", "mounted", "fixed", "after", "tool", "skip", "capacity", "max_wait", UNEVEN_FAMILIES,
+})  # fmt: skip
 
 
 def is_able(shop: Shop) -> bool:

@@ -144,3 +144,9 @@ def test_a_constraint_holds_and_costs_little():
     plan = deapsched.solve(shop, evaluations=10_000, seed=1, constraints=rule)
     assert max(task.end for task in plan.tasks if task.job == shop.jobs[job]) <= limit
     assert plan.value < 1.15 * free.value
+
+
+def test_without_a_valid_plan_its_budget_goes_to_the_other_searches():
+    shop = deapsched.generate("moulding", jobs=60)
+    plan = deapsched.solve(shop, evaluations=3000, seed=1, constraints=[lambda timetable: 1])
+    assert plan.status == "unknown" and 2900 < plan.evaluations <= 3000
