@@ -64,6 +64,8 @@ WAIT = 1.4
 MOST_STEPS = 300
 #: memetic ends with this search from this many tasks on, and gives it this share of the budget.
 FEWEST_TASKS, SHARE = 50, 0.7
+#: Its share on parallel machines without links, where everyone works the same shifts.
+COMMON_SHIFTS_SHARE = 0.3
 #: For the ends of parallel machines, it gains from this many jobs for each on.
 LONG_QUEUE = 12
 #: The moves of a full walk, in squares of the number of tasks; and at most for each task, where

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import product
 from typing import Any, Literal
 
 from deap import tools
@@ -149,10 +150,16 @@ _BUDGET = 10_000
 def _reinsertion_share(shop: Shop, objective: str) -> float:
     """The search on queues does better wherever its estimates are good."""
     features, subject = shop._features, OBJECTIVES[objective].subject
-    is_rough = features & {"after", "tool"} or (shop.workers and features & PAUSE_FIELDS)
     has_long_queues = len(shop.jobs) >= reinsertion.LONG_QUEUE * len(shop.machines)
-    gains = subject in ("jobs", "timetable") or (subject == "machines" and has_long_queues)
-    return reinsertion.SHARE if is_rough and gains else 0.0
+    if subject not in ("jobs", "timetable") and not (subject == "machines" and has_long_queues):
+        return 0.0
+    if features & {"after", "tool"}:
+        return reinsertion.SHARE
+    if not (shop.workers and features & PAUSE_FIELDS):
+        return 0.0
+    pairs = product(range(len(shop.machines)), range(len(shop.workers)))
+    has_own_shifts = len({shop._calendar(*pair) for pair in pairs}) > 1
+    return reinsertion.SHARE if has_own_shifts else reinsertion.COMMON_SHIFTS_SHARE
 
 
 ALGORITHMS = {
