@@ -37,9 +37,10 @@ def memetic_algorithm(
     """
 
     def memetic(search: Search, *, population_size: Size = 16, specialists: bool = True) -> None:
-        may_reinsert = specialists and is_able(search.shop)
-        share = reinsertion_share(search.shop, search.objective) if may_reinsert else 0.0
-        _search_ranks(search, population_size, specialists, share)
+        share = reinsertion_share(search.shop, search.objective) if specialists else 0.0
+        _search_ranks(
+            search, population_size, specialists, share if share and is_able(search.shop) else 0.0
+        )
         if tidy is None or SETUP_TIME.name not in search._all_ranks or search._has_own_functions:
             return
         if tasks := search.best_tasks():

@@ -12,6 +12,7 @@ from deapsched._model.shop import Shop
 from deapsched._model.task import Task
 from deapsched.algorithms._run import Run, Toolbox
 from deapsched.algorithms._walk import anneal_walks, epoch_seconds
+from deapsched.problems._plant.validation import open_stages
 from deapsched.problems._reinsertion import tuning
 from deapsched.problems._reinsertion.genes import TimetableGenes
 
@@ -25,9 +26,8 @@ _FEATURES = frozenset({
 
 def is_able(shop: Shop) -> bool:
     """Runs of no length follow rules of their own, and on small shops breeding does as well."""
-    tasks = len(shop.jobs) * len(shop._stages()) - len(shop.fixed or ())
     suits = shop._features <= _FEATURES and bool(shop.processing.all())
-    return suits and tasks >= tuning.FEWEST_TASKS
+    return suits and sum(map(len, open_stages(shop))) >= tuning.FEWEST_TASKS
 
 
 def reinsert(

@@ -150,3 +150,12 @@ def test_without_a_valid_plan_its_budget_goes_to_the_other_searches():
     shop = deapsched.generate("moulding", jobs=60)
     plan = deapsched.solve(shop, evaluations=3000, seed=1, constraints=[lambda timetable: 1])
     assert plan.status == "unknown" and 2900 < plan.evaluations <= 3000
+
+
+def test_it_counts_only_the_tasks_that_are_left_to_plan():
+    shop = deapsched.HybridFlowShop(
+        [[1, 1]] * 60, stages=["A", "B"], stage=["A", "B"], skip=[["B"]] * 60, due=[5] * 60
+    ).replace(objective="total_tardiness")
+    plan = deapsched.solve(shop, algorithm="edd")
+    assert deapsched.solve(shop.replace(fixed=plan.tasks), evaluations=100).value == plan.value
+    assert not walks.is_able(shop.replace(fixed=plan.tasks))
