@@ -170,8 +170,9 @@ import pathlib, deapsched
 from deapsched._solving import solve
 solve._bound = lambda *_: (None, 0.0)  # Bounds would take most of the time.
 for path in sorted(pathlib.Path("problems").glob("*/*.json"))[:14]:
-    for specialists in (True, False):
-        shop, parameters = deapsched.load(path), {"specialists": specialists}
+    shop = deapsched.load(path)
+    for specialists in (True, False)[: 1 if shop.period else 2]:  # With shifts, none runs anyway.
+        parameters = {"specialists": specialists}
         print(round(deapsched.solve(shop, evaluations=40, seed=1, parameters=parameters).value, 6))
 """
 

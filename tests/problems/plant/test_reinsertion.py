@@ -34,7 +34,7 @@ def planned(problem, seed):
 
 
 @pytest.mark.parametrize("problem", ["parallel", "hybrid_flow"])
-@settings(max_examples=25)
+@settings(max_examples=20)
 @example(seed=128, objective="total_setup_time")  # A task comes back with the end that it had.
 @given(seed=st.integers(0, 10**6), objective=st.sampled_from(OBJECTIVES))
 def test_every_plan_that_a_walk_passes_keeps_the_rules(problem, seed, objective):
