@@ -1,5 +1,6 @@
 """Due times and weights as they are felt through precedence."""
 
+from collections.abc import Mapping
 from graphlib import TopologicalSorter
 from typing import NamedTuple
 
@@ -24,8 +25,15 @@ def urgency_of(shop: Shop) -> Urgency:
     before = {job: [number[name] for name in names] for job, names in enumerate(shop.after)}
     quickest = np.array([shop.processing[:, stage].min(axis=1) for stage in shop._stages()])
     work = quickest.sum(axis=0, where=np.isfinite(quickest))
-    for job in reversed(list(TopologicalSorter(before).static_order())):
-        for other in before[job]:
-            if due[job] - work[job] < due[other]:
-                due[other], weight[other] = due[job] - work[job], max(weight[other], weight[job])
-    return Urgency(due, weight)
+    return passed_back(Urgency(due, weight), before, work)
+
+
+def passed_back(urgency: Urgency, before: Mapping[int, list[int]], lead_time: Floats) -> Urgency:
+    """In place. What comes `before` an item is due by the item's lead time before it."""
+    due, weight = urgency
+    for item in reversed(list(TopologicalSorter(before).static_order())):
+        for other in before[item]:
+            if due[item] - lead_time[item] < due[other]:
+                due[other] = due[item] - lead_time[item]
+                weight[other] = max(weight[other], weight[item])
+    return urgency

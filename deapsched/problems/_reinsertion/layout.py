@@ -1,13 +1,13 @@
 """Between a plan's tasks and a board."""
 
 import math
-from graphlib import TopologicalSorter
 from typing import Any
 
 import numpy as np
 
 from deapsched._model.values import Floats
 from deapsched.problems._general.model import NONE, Model
+from deapsched.problems._plant.urgency import Urgency, passed_back
 from deapsched.problems._reinsertion.board import DUTY, ENTRY, STATUS, URGENCY, Board
 
 #: The fields of an entry that say all about a plan.
@@ -52,11 +52,7 @@ def urgency_of(model: Model, lead_time: Floats) -> Any:
         + list(model.links[own.first_predecessor : own.first_successor])
         for task, own in enumerate(operations)
     }
-    for task in reversed(list(TopologicalSorter(before).static_order())):
-        due, weight = urgency[task].due - lead_time[task], urgency[task].weight
-        for other in before[task]:
-            if due < urgency[other].due:
-                urgency[other] = due, max(weight, urgency[other].weight)
+    passed_back(Urgency(urgency["due"], urgency["weight"]), before, lead_time)
     return urgency
 
 
