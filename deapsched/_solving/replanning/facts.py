@@ -14,7 +14,7 @@ from deapsched._model.task import Task, setup_span
 from deapsched._model.times import after, allowance
 from deapsched._solving.replanning.actual_times import ActualTimes
 
-# A quantity counts as lowered to what is left if that is within about this share of it.
+# Planners round a lowered quantity up. This times the share that was made is the room for that.
 _ROUNDED_UP = 0.1
 
 

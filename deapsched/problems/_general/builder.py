@@ -1,4 +1,4 @@
-"""The schedule builder. Every rule about when work can run is here.
+"""The schedule builder. It places work for every decoder that honours all rules.
 
 It has two steps: `earliest` says when an operation could run on a machine, and `book` places it
 there. Bookings form a trail. Each remembers what it replaced, so `unbook` returns to any earlier
