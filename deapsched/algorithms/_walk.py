@@ -19,7 +19,7 @@ _MEASURED_SHARE = 0.75
 
 
 class Epoch(NamedTuple):
-    """A stretch of local search. Its result depends on these fields alone."""
+    """A stretch of local search. In one thread, its result depends on these fields alone."""
 
     evaluations: int
     #: Where on the cooling curve it starts and stops: 0 is hot and 1 is cold.
@@ -30,6 +30,8 @@ class Epoch(NamedTuple):
     seed: int
     #: A search that cannot stop at once may pass `evaluations`, but not this.
     most_evaluations: float = math.inf
+    #: The threads that share the evaluations. With more than one, it cannot be repeated.
+    threads: int = 1
 
 
 class Walk(NamedTuple):
@@ -53,6 +55,8 @@ class Pace(NamedTuple):
     slow_from: float = math.inf
     #: The point on the curve at which a walk takes up a good individual that was handed in.
     reheat: float = 0.5
+    #: The most threads that can work on one walk together.
+    threads: int = 1
 
 
 def stretched(epoch: Epoch, first: float, last: float) -> Epoch:
@@ -92,6 +96,8 @@ def anneal_walks(
     if evaluations <= 2 * pace.epoch and pace.slow_from == math.inf:
         length, fewest = pace.epoch, _FEWEST_SHORT_EPOCHS
     team = threads.count() if timed and run.max_evaluations is None else 1
+    together = min(team, pace.threads) if contest and 2 * pace.threads > len(walks) else 1
+    walks = walks[:1] if together > 1 else walks
     began, spent, progress, rate = clock.now(), 0.0, 0.0, math.inf
     while progress < 1 and not run.done:
         if not slowed and any(s + (1 - s) * progress >= pace.slow_from for s in starts):
@@ -105,7 +111,8 @@ def anneal_walks(
         reach = min(1.0, max((spent + count) / evaluations, (epoch_ends - began) / seconds))
         most = run.evaluations_left // len(walks) if run.max_evaluations else math.inf
         epochs = [
-            _epoch(walk, count, start, progress, reach, most) for walk, start in zip(walks, starts)
+            _epoch(walk, count, start, progress, reach, most)._replace(threads=together)
+            for walk, start in zip(walks, starts)
         ]
         anneal = toolbox.anneal
         if 1 < len(walks) <= team and rate < math.inf:

@@ -1,11 +1,15 @@
 import threading
 
+import numpy as np
 import pytest
 
 import deapsched
 from deapsched._cli import solving
 from deapsched._kernels import clock, threads
+from deapsched._kernels.jit import kernel
 from deapsched.algorithms._walk import Epoch, Walk, _anneal_until
+from deapsched.problems._sweeps.common_order import commit, common_order
+from deapsched.problems._sweeps.search import Sweeps
 from deapsched.problems.parallel._encodings import Assignment
 from tests.support import ROOT, sample
 from tests.support.families import SAMPLES
@@ -70,3 +74,36 @@ def test_a_thread_fits_its_epoch_to_the_deadline(speed, expected, monkeypatch):
     walk = _anneal_until(anneal, 1.0, (Walk(best, best), Epoch(100, 0.0, 1.0, 1.0, 0)))
     assert walk.evaluations == pytest.approx(expected, abs=1)
     assert stretches == [(0, 0.75), (0.75, 1)][: 1 + (speed > 75)]
+
+
+@kernel
+def committed(common, jobs, origin, target, swaps):
+    return commit(common, jobs, origin, target, swaps, 5)
+
+
+def test_a_move_is_dropped_only_if_its_stretch_has_changed_or_the_order_is_in_use():
+    common, one, other = common_order(np.arange(8)), np.arange(8), np.arange(8)
+    assert committed(common, one, 1, 3, False) == (1, 5)
+    assert committed(common, other, 5, 7, True) == (1, 10)
+    assert other.tolist() == [0, 2, 3, 1, 4, 7, 6, 5]
+    assert committed(common, one, 4, 5, True) == (5, 15)
+    common.lock[0] = 1
+    assert committed(common, one, 0, 1, True) == (8, -1)
+    assert one.tolist() == other.tolist() == common.jobs.tolist()
+
+
+def test_threads_anneal_a_long_line_together_only_under_a_time_limit(monkeypatch):
+    draw, teams, search = np.random.default_rng(0).integers, set(), Sweeps.__call__
+    shop = deapsched.GroupFlowShop(
+        draw(1, 99, (130, 5)), due=draw(0, 6000, 130), objective="total_tardiness"
+    )
+
+    def watched(self, jobs, control, epoch):
+        teams.add(epoch.threads)
+        return search(self, jobs, control, epoch)
+
+    monkeypatch.setattr(Sweeps, "__call__", watched)
+    short = deapsched.solve(shop, evaluations=5000, threads=3)
+    assert teams == {1}
+    assert deapsched.solve(shop, time_limit=0.5, threads=3).value < short.value
+    assert 3 in teams

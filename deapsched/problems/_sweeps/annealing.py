@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from deapsched._kernels import lanes
-from deapsched._kernels.arrays import copy, shift
+from deapsched._kernels.arrays import copy
 from deapsched._kernels.chance import (
     Cooling,
     Stream,
@@ -35,6 +35,10 @@ from deapsched._kernels.lanes import (
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._general.control import Control, sample, stiffness
 from deapsched.problems._sweeps import tuning
+from deapsched.problems._sweeps.common_order import CommonOrder, commit
+
+# A thread that accepts nothing still takes in the others' moves after this many sweeps.
+_LONGEST_ABSENCE = 8
 
 
 class JobList(NamedTuple):
@@ -213,18 +217,24 @@ def sweep(
 def anneal_sweeps(
     line: JobList,
     space: Workspace,
+    common: CommonOrder,
     jobs: Ints,
     best: Ints,
     control: Control,
     cooling: Cooling,
     rng: Stream,
-) -> None:
-    """Price `cooling.moves` moves, and leave the best sequence that it passes in `best`."""
+) -> float:
+    """Price moves until all threads have priced `cooling.moves`. `jobs` is this thread's copy.
+
+    It leaves the best sequence that it passes in `best`, and returns what that is worth.
+    """
     retime(line, space, jobs, 0)
     lowest, count, heat = space.worth[-1], len(jobs), 0.0
-    for turn in range(-(-cooling.moves // min(WIDTH, count))):
+    width, turn, counted, total = min(WIDTH, count), -1, -1, 0
+    while (total + turn - counted) * width < cooling.moves:
+        turn += 1
         if turn % 64 == 0:
-            heat = stiffness(control) * temperature(cooling, turn * min(WIDTH, count))
+            heat = stiffness(control) * temperature(cooling, total * width)
         origin, swaps = below(rng, count), uniform(rng) < tuning.SWAPS
         first = origin - WIDTH // 2
         if uniform(rng) < tuning.FAR_SWEEPS:
@@ -233,18 +243,18 @@ def anneal_sweeps(
         is_measuring = heat == 0 or turn % tuning.MEASURING_INTERVAL == 0
         passed = sweep(line, space, jobs, origin, first, swaps, math.inf if is_measuring else limit)
         if is_measuring:
-            for lane in range(min(WIDTH, count)):
+            for lane in range(width):
                 if passed >> lane & 1:
                     sample(control, jobs[origin], space.reals[2, lane], line.noise)
             passed &= lanes.bits(load(space.reals, 2) <= limit)
-        if not passed:
+        if not passed and turn % _LONGEST_ABSENCE != _LONGEST_ABSENCE - 1:
             continue
-        target = first + random_lane(rng, passed)
-        if swaps:
-            jobs[origin], jobs[target] = jobs[target], jobs[origin]
-        else:
-            shift(jobs, origin, target)
-        retime(line, space, jobs, min(origin, target))
+        target = first + random_lane(rng, passed) if passed else origin
+        changed, sweeps = commit(common, jobs, origin, target, swaps, turn - counted)
+        if sweeps >= 0:
+            counted, total = turn, sweeps
+        retime(line, space, jobs, changed)
         if space.worth[-1] < lowest:
             lowest = space.worth[-1]
             copy(jobs, best)
+    return lowest

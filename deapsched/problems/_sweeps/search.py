@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from deapsched._kernels import threads
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Goal
 from deapsched._model.objectives import COMPLETION_TIME, TARDINESS
@@ -12,6 +13,7 @@ from deapsched.problems._general.control import Control
 from deapsched.problems._specialist import Specialist
 from deapsched.problems._sweeps import tuning
 from deapsched.problems._sweeps.annealing import JobList, anneal_sweeps, new_workspace
+from deapsched.problems._sweeps.common_order import common_order
 
 SWEEPS = Specialist(frozenset({"release"}), (COMPLETION_TIME, TARDINESS))
 
@@ -24,16 +26,24 @@ class Sweeps:
         jobs, line = len(self.line.times), self.line
         walk = (tuning.PARALLEL_WALK if line.in_parallel else tuning.WALK) * jobs**3
         epoch = 3 * 10**8 // (jobs * (line.machines + 10) + 500)
-        return Pace(int(walk) + 5000, epoch, reheat=tuning.REHEAT)
+        team = max(1, jobs // tuning.JOBS_PER_THREAD)
+        return Pace(int(walk) + 5000, epoch, reheat=tuning.REHEAT, threads=team)
 
     def __call__(self, jobs: Ints, control: Control, epoch: Epoch) -> Ints:
         """Change `jobs` and `control` in place, and return the best order that it passed."""
-        best, line, heat = jobs.copy(), self.line, (tuning.HOT, tuning.COLD)
+        line, heat = self.line, (tuning.HOT, tuning.COLD)
         if line.in_parallel:
             heat = tuning.PARALLEL_HOT, tuning.PARALLEL_COLD
         cooling = cooling_between(epoch.evaluations, *heat, epoch.start, epoch.stop)
-        anneal_sweeps(line, new_workspace(line), jobs, best, control, cooling, stream(epoch.seed))
-        return best
+        common, start = common_order(jobs), jobs.copy()
+        others = [Control._make(part.copy() for part in control) for _ in range(1, epoch.threads)]
+
+        def anneal(thread: int) -> tuple[float, Ints]:
+            own, best, rng = start.copy(), start.copy(), stream(epoch.seed + thread)
+            space, gauge = new_workspace(line), (control, *others)[thread]
+            return anneal_sweeps(line, space, common, own, best, gauge, cooling, rng), best
+
+        return min(threads.spread(anneal, range(epoch.threads)), key=lambda found: found[0])[1]
 
 
 def sweeps_for(shop: Shop, goal: Goal, *, in_parallel: bool) -> Sweeps | None:

@@ -12,3 +12,5 @@ REHEAT = 0.6
 SWAPS, FAR_SWEEPS, FAR_DISTANCE = 0.5, 0.3, 30.0
 #: What the mean end of the jobs counts beside tardiness.
 END_PRICE = 0.1
+#: Threads anneal one order together if each has this many jobs, so that few moves collide.
+JOBS_PER_THREAD = 40

@@ -1,0 +1,61 @@
+"""One order of the jobs that several threads anneal at once.
+
+Each thread prices moves on a copy. Moves in different stretches hardly change each other's worth,
+so a move is made unless another thread has just changed its stretch.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from deapsched._kernels import locks
+from deapsched._kernels.arrays import shift
+from deapsched._kernels.jit import helper, inline
+from deapsched._model.values import Ints
+
+
+class CommonOrder(NamedTuple):
+    lock: Ints
+    #: Its one entry counts the sweeps of all threads, so that they cool alike and end together.
+    sweeps: Ints
+    jobs: Ints
+
+
+def common_order(jobs: Ints) -> CommonOrder:
+    cells = np.zeros(16, np.int64)  # With room around them, so that nothing shares their line.
+    return CommonOrder(cells[7:8], cells[8:9], jobs)
+
+
+@inline
+def _agree(first: Ints, second: Ints, start: int, stop: int) -> bool:
+    for position in range(start, stop):
+        if first[position] != second[position]:
+            return False
+    return True
+
+
+@helper
+def commit(
+    common: CommonOrder, jobs: Ints, origin: int, target: int, swaps: bool, sweeps: int
+) -> tuple[int, int]:
+    """Make a move, count the thread's latest sweeps, and bring its `jobs` up to date.
+
+    Returns the first position of `jobs` that changed, and the count of all sweeps or -1 if the
+    order was in use.
+    """
+    if not locks.acquire(common.lock):
+        return len(jobs), -1
+    if _agree(common.jobs, jobs, min(origin, target), max(origin, target) + 1):
+        if swaps:
+            common.jobs[origin], common.jobs[target] = jobs[target], jobs[origin]
+        else:
+            shift(common.jobs, origin, target)
+    first = 0
+    while first < len(jobs) and jobs[first] == common.jobs[first]:
+        first += 1
+    rest, common_rest = jobs[first:], common.jobs[first:]
+    for position in range(len(rest)):
+        rest[position] = common_rest[position]
+    total = common.sweeps[0] = common.sweeps[0] + sweeps
+    locks.release(common.lock)
+    return first, total
