@@ -110,7 +110,7 @@ def write_shop(document: Document, path: Path) -> None:
 def read_plan(path: Path, charset: str | None) -> plan_reading.StoredPlan:
     data = disk.read_bytes(path)
     if _is_workbook(data, path):
-        return plan_reading.read_plan(workbooks.read_grids(data), path)
+        return plan_reading.read_plan(workbooks.read_grids(data, plan_reading.REPORTS), path)
     content = text.decode(data, path, charset)
     if path.suffix.lower() in (".html", ".htm"):
         if not (found := re.search(r'<script [^<>]*id="plan-data">([^<]*)</script>', content)):

@@ -30,6 +30,8 @@ HEADER = (
 )  # fmt: skip
 #: All that has a meaning in a plan's table. Other columns are for people.
 HEADINGS = (*TASK, *ACTUALS, "family", *HEADER)
+#: The sheets that are only for people. On a long plan they would take a while to read.
+REPORTS = ("orders", "why late", "load")
 _TEXTS = {*TASK[:3], "family", "problem", "objective", "status", "reason", "algorithm"}
 _REMARKS = ("finish", "setup_time", "late_jobs")
 

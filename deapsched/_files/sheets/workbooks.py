@@ -4,7 +4,7 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from datetime import datetime, time
 from typing import Any
 
@@ -21,8 +21,8 @@ _RESULT = re.compile(rb"<(?:\w+:)?v>([^<]+)")
 _HIDDEN = re.compile(rb"""<(?:\w+:)?(row|col)\s([^<>]*\bhidden=["'](?:1|true)[^<>]*)>""")
 
 
-def read_grids(data: bytes) -> list[Grid]:
-    """The sheets that hold anything."""
+def read_grids(data: bytes, unread: Collection[str] = ()) -> list[Grid]:
+    """The sheets that hold anything. Those with an `unread` title count only if they are first."""
     import openpyxl
 
     try:
@@ -36,6 +36,8 @@ def read_grids(data: bytes) -> list[Grid]:
             )
             grids, formulas, cells = [], [], 0
             for sheet in book.worksheets:
+                if sheet.title in unread and sheet is not book.worksheets[0]:
+                    continue
                 source = archive.read(sheet._worksheet_path)
                 grid, cells = _grid(sheet, source, cells)
                 _mark_hidden(grid, source)
