@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,7 @@ from deapsched._model.as_of import as_of
 from deapsched._model.measures import value_error, value_of
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop, require_objective, require_ranks
-from deapsched._model.task import share_of
+from deapsched._model.task import Task, share_of
 from deapsched._model.times import TOLERANCE
 from deapsched.problems._checks import unknown_names
 from deapsched.problems._registry import family_of
@@ -44,6 +45,13 @@ def check(shop: Shop, plan: Plan) -> list[str]:
         shop, plan = _as_rounded(shop, plan)
         violations = list(family.violations(shop, plan.tasks))
     return [*violations, *_misreports(shop, plan)]
+
+
+def keeps_rules(shop: Shop, tasks: Sequence[Task]) -> bool:
+    """Whether `check` would pass a plan of these tasks. It stops at the first violation."""
+    if not tasks or any(unknown_names(shop, tasks)):
+        return False
+    return not any(family_of(shop).violations(shop, tasks))
 
 
 def _as_rounded(shop: Shop, plan: Plan) -> tuple[Shop, Plan]:

@@ -21,7 +21,7 @@ from deapsched._model.plan import Plan
 from deapsched._model.randomness import is_foreign, seeded, set_aside
 from deapsched._model.shop import Ranks, Shop, require_ranks
 from deapsched._model.task import Task
-from deapsched._solving.checking import check
+from deapsched._solving.checking import keeps_rules
 from deapsched._solving.conclusion import conclude, report_fault
 from deapsched._solving.own_algorithms import AlgorithmChoice, algorithm_for
 from deapsched._solving.own_code import name_of
@@ -137,7 +137,7 @@ def solve(
 
     @lru_cache(maxsize=1)
     def is_checked(tasks: tuple[Task, ...]) -> bool:
-        return not check(shop, Plan(tasks=tasks)) and keeps(shop, tasks, rules)
+        return keeps_rules(shop, tasks) and keeps(shop, tasks, rules)
 
     def is_valid(tasks: Sequence[Task]) -> bool:
         return is_checked(tuple(tasks))

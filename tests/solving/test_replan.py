@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import deapsched
 from deapsched import Plan, Task
+from deapsched._solving.replanning.old_setups import with_old_setups
 from tests.support import plant
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -160,3 +161,13 @@ def test_the_advice_to_lower_a_quantity_is_not_given_twice():
         notes.append(replanned(own, now=7)[0].changes[0].note)
     assert all(note.endswith("lower its quantity to 100.") for note in notes[:2])
     assert notes[2].endswith("About 75% was made, and the rest is planned with a new setup.")
+
+
+def test_a_run_that_stays_gets_its_old_setup_unless_the_setter_is_now_busy():
+    def task(job, machine, worker, setup_start, start):
+        times = {"setup_start": setup_start, "setup_end": setup_start + 2}
+        return Task(job=job, machine=machine, worker=worker, start=start, end=start + 4, **times)
+
+    old = [task("A", "M1", "W1", 0, 5), task("B", "M2", "W1", 2, 9), task("C", "M3", "W2", 0, 9)]
+    new = [task("A", "M1", "W2", 3, 5), task("B", "M2", "W2", 7, 9), task("C", "M3", "W1", 3, 6)]
+    assert with_old_setups(new, old) == (old[0], new[1], new[2])

@@ -1,6 +1,7 @@
 """Taking back the moves of a new plan that gain next to nothing over the old one."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +12,9 @@ from deapsched._model.own_functions import OwnFunction
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task
-from deapsched._model.times import after
 from deapsched._model.values import Names
-from deapsched._solving.checking import check
+from deapsched._solving.checking import keeps_rules
+from deapsched._solving.replanning.old_setups import with_old_setups
 from deapsched._solving.toolboxes import toolbox_of
 from deapsched.algorithms import eaMemetic
 from deapsched.algorithms._run import Run, part_of
@@ -25,7 +26,8 @@ from deapsched.problems._registry import family_of
 Tasks = tuple[Task, ...]
 # Holding jobs back may take this many evaluations, divided by the number of tasks.
 _HOLDING_EFFORT = 300_000
-_MOST_MACHINES_TRIED = 20
+# Old setups are tried machine by machine only if that checks at most this many tasks.
+_CHECKING_EFFORT = 10_000
 _NEGLIGIBLE = 1e-7
 # For each task that it displaces, a plan must gain this share of a typical task's time.
 _LEAST_GAIN = 0.01
@@ -44,7 +46,9 @@ class Steadying:
         """`old` are the fixed tasks, and the other old tasks of jobs that are still to be done."""
         self._shop, self._old, self._found = shop, old, found
         self._constraints = constraints
-        values = {name: value_of(shop, found, name) for name in ranks}
+        self._value = cache(partial(value_of, shop))
+        self._keeps_rules = cache(partial(keeps_rules, shop))
+        values = {name: self._value(found, name) for name in ranks}
         #: Each objective's value in the new plan, and what would be too little to move for.
         self._values = {
             name: (value, value_error(shop, name, value) + _NEGLIGIBLE * abs(value))
@@ -54,22 +58,17 @@ class Steadying:
         self._measure = OwnFunction("displacement", Displacement(self._former))
 
     def _is_valid(self, tasks: Tasks) -> bool:
-        shop = self._shop
-        return (
-            bool(tasks)
-            and not check(shop, Plan(tasks=tasks))
-            and keeps(shop, tasks, self._constraints)
+        return tasks is self._found or (
+            self._keeps_rules(tasks) and keeps(self._shop, tasks, self._constraints)
         )
 
     def _beats(self, tasks: Tasks, nearer: Tasks) -> bool:
         """Whether the further moves gain enough, at the first rank at which the two differ."""
         shop = self._shop
-        moves = max(
-            0.0, value_of(shop, tasks, self._measure) - value_of(shop, nearer, self._measure)
-        )
+        moves = max(0.0, self._value(tasks, self._measure) - self._value(nearer, self._measure))
         typical = float(np.median(shop.processing.min(axis=1)))
         for name, (_, margin) in self._values.items():
-            gain = value_of(shop, nearer, name) - value_of(shop, tasks, name)
+            gain = self._value(nearer, name) - self._value(tasks, name)
             if abs(gain) > margin:
                 price = (
                     0.0 if callable(name) else _LEAST_GAIN * typical * worth_of_delay(shop, name)
@@ -84,12 +83,12 @@ class Steadying:
         if run is not None and self._old:
             candidates += self._searched(run)
         candidates.append(self._found)
-        candidates.sort(key=lambda tasks: value_of(self._shop, tasks, self._measure))
+        candidates.sort(key=lambda tasks: self._value(tasks, self._measure))
         best: Tasks = ()
         for tasks in candidates:
             if (not best or self._beats(tasks, best)) and self._is_valid(tasks):
                 best = tasks
-        return self._with_old_setups(self._if_good(best, self._tidied))
+        return self._tidied(best)
 
     def _searched(self, run: Run) -> Iterator[Tasks]:
         """From the old plan towards the new values, and from the new plan towards the old one."""
@@ -97,9 +96,7 @@ class Steadying:
         starts = [toolbox.encode(Plan(tasks=tasks)) for tasks in (self._old, self._found)]
         if held := self._held_back(toolbox._encoding, starts[0]):
             yield held
-            if value_of(self._shop, held, self._measure) == 0 and not self._beats(
-                self._found, held
-            ):
+            if self._value(held, self._measure) == 0 and not self._beats(self._found, held):
                 return
         for share, start in zip((_FROM_OLD_SHARE, 1.0), starts):
             if not run.done:
@@ -150,30 +147,19 @@ class Steadying:
         finally:
             operations["release"] = release
 
-    def _if_good(self, tasks: Tasks, change: Callable[[Tasks], Tasks]) -> Tasks:
-        changed = change(tasks)
+    def _if_good(self, tasks: Tasks, changed: Tasks) -> Tasks:
         is_good = changed != tasks and not self._beats(tasks, changed) and self._is_valid(changed)
         return changed if is_good else tasks
 
     def _tidied(self, tasks: Tasks) -> Tasks:
-        return tasks if self._shop.splits_jobs else with_late_setups(self._shop, tasks)
-
-    def _with_old_setups(self, tasks: Tasks) -> Tasks:
-        """A run that stays keeps its setter and the time of its setup too, where that is valid."""
-        old = {(task.job, task.machine): task for task in self._old}
-
-        def restored(machines: Sequence[str]) -> Callable[[Tasks], Tasks]:
-            def one(task: Task) -> Task:
-                own = old.get((task.job, task.machine), task) if task.machine in machines else task
-                is_same = not after(abs(own.start - task.start) + abs(own.end - task.end), 0)
-                return own if is_same else task
-
-            return lambda given: tuple(map(one, given))
-
-        machines = self._shop.machines
-        whole = self._if_good(tasks, restored(machines))
-        for machine in machines if whole is tasks and len(machines) <= _MOST_MACHINES_TRIED else ():
-            whole = self._if_good(whole, restored([machine]))
+        """Setups go just before their runs, or else back to where they were."""
+        shop = self._shop
+        tasks = tasks if shop.splits_jobs else self._if_good(tasks, with_late_setups(shop, tasks))
+        whole = self._if_good(tasks, wanted := with_old_setups(tasks, self._old))
+        is_small = len(shop.machines) * len(tasks) <= _CHECKING_EFFORT
+        for machine in shop.machines if whole != wanted and is_small else ():
+            old = [task for task in self._old if task.machine == machine]
+            whole = self._if_good(whole, with_old_setups(whole, old))
         return whole
 
 
