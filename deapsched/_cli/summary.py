@@ -83,7 +83,8 @@ def _neglects_due_dates(shop: Shop, plan: Plan) -> bool:
 
 
 def summary(shop: Shop, reading: Reading, plan: Plan, report: Report | None) -> str:
-    lines = understanding(shop, reading)
+    """Two paragraphs: how the file was read, and the plan."""
+    lines = []
     if plan.value is None:
         lines.append(("status", f"{plan.status}: {plan.reason}"))
     else:
@@ -100,7 +101,7 @@ def summary(shop: Shop, reading: Reading, plan: Plan, report: Report | None) -> 
         lines.append(("bridges", f"{places}: next to nothing is made, to shorten a changeover"))
     effort = f"{plan.evaluations:,} evaluations, {plan.seconds:.1f} s"
     lines.append(("search", f"{plan.algorithm}, seed {plan.seed}, {effort}"))
-    return aligned(lines)
+    return f"{aligned(understanding(shop, reading))}\n\n{aligned(lines)}"
 
 
 def _changes(plan: Plan) -> list[tuple[str, str]]:
