@@ -38,7 +38,7 @@ def test_from_the_template_to_a_second_plan(cli, tmp_path, monkeypatch):
     old, new = map(deapsched.load_plan, ("plan.xlsx", "plan-2.xlsx"))
     assert {task for task in old.tasks if task.end <= new.now} < set(new.tasks)
     assert ("1013", "added") in [change[:2] for change in new.changes]
-    assert not [t for t in new.tasks if t.machine == "Press 3" and t.start < 36 and t.end > 28]
+    assert not [t for t in new.tasks if t.machine == "Press 3" and t.start < 40 and t.end > 32]
     assert (tmp_path / "days.pdf").stat().st_size > 0
     assert max(task.end for task in new.tasks if task.job == "1013") <= 66  # Wednesday's end
     assert "what changed" in (tmp_path / "plan-2.html").read_text().lower()
