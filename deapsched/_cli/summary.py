@@ -88,7 +88,8 @@ def summary(shop: Shop, reading: Reading, plan: Plan, report: Report | None) -> 
     if plan.value is None:
         lines.append(("status", f"{plan.status}: {plan.reason}"))
     else:
-        lines += [("status", f"{plan.status}, checked"), (str(plan.objective), rounded(plan.value))]
+        value = rounded(plan.value) + (report.remark_on(str(plan.objective)) if report else "")
+        lines += [("status", f"{plan.status}, checked"), (str(plan.objective), value)]
     lines += _certainty(plan)
     lines += [(name, rounded(value)) for name, value in list((plan.values or {}).items())[1:]]
     lines += outcome(report) if report and plan.tasks else []

@@ -268,6 +268,6 @@ def in_words(shop: Shop, delay: Delay) -> str:
             waits.append(f"{timeline.length(time)} {words.get(cause, f'for the {cause} {names}')}")
     waited = f"waited {', '.join(waits)}." if waits else "waited for nothing but its setup."
     if delay.alone is None:
-        return f"It {waited}"
+        return f"From its release to its end, it {waited}"
     alone = f"Late even alone: it would end at {timeline.when(delay.alone)}."
     return f"{alone} It also {waited}" if waits else alone

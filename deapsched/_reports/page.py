@@ -69,7 +69,8 @@ def _figures(report: Report) -> Iterator[tuple[str, str]]:
         yield name, f"{len(report.late)} of {len(report.shop.jobs)}" if is_count else text
     if plan.objective and plan.value is not None:
         unit = "" if plan.objective == "tardy_jobs" else report.timeline.symbol
-        yield plan.objective.replace("_", " "), f"{rounded(round(plan.value, 2))} {unit}"
+        name = plan.objective.replace("_", " ") + report.remark_on(plan.objective)
+        yield name, f"{rounded(round(plan.value, 2))} {unit}"
 
 
 def _anchor(listing: Listing) -> str:

@@ -14,6 +14,7 @@ from deapsched._files.sheets.table import field_of
 from deapsched._model.as_of import as_of
 from deapsched._model.calendars import merged
 from deapsched._model.measures import late_jobs, setup_time
+from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task, setup_span
@@ -46,6 +47,12 @@ class Report:
             delays = [f"{job} by {timeline.length(delay)}" for job, delay in self.late.items()]
             lines.append(("late jobs", f"{len(delays)}: {listing(delays)}" if delays else "none"))
         return lines
+
+    def remark_on(self, objective: str) -> str:
+        """So that nobody expects the value to be a plain sum over the jobs."""
+        own, weight = OBJECTIVES.get(objective), self.shop.weight
+        is_sum = own is not None and own.subject == "jobs" and not own.is_max
+        return ", with weights" if is_sum and weight is not None and (weight != 1).any() else ""
 
     def _about(self, jobs: Sequence[str]) -> Columns:
         """The family and the orders' own columns, under headings that mean nothing else."""
@@ -125,7 +132,7 @@ class Report:
         if sum(own == about.get("family") for own in about.values()) > 1:
             del about["family"]  # One of the orders' own columns says the same.
         machines = [listing(dict.fromkeys(task.machine for task in tasks[job]), 6) for job in jobs]
-        columns: Columns = {"order": ("text", jobs), **about}
+        columns: Columns = {"order": ("text", jobs)}
         columns["machines"] = "text", machines
         columns["start"] = "moment", [tasks[job][0].start for job in jobs]
         columns["finish"] = "moment", ends
@@ -139,7 +146,7 @@ class Report:
                 for due, late in zip(dates["due"][1], dates["lateness"][1])
             ]
             columns |= dates | {"lateness": ("length", lateness), "slack": ("length", slack)}
-        return Listing.of("orders", columns, jobs, self.late)
+        return Listing.of("orders", columns | about, jobs, self.late)
 
     @cached_property
     def _lateness(self) -> Lateness:

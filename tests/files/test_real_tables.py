@@ -43,7 +43,7 @@ TOLD = {
     "gbk.csv": "warning: .*read as gb18030",
     "column-cavities.csv": "warning: .*'Cavities' is no machine",
     "column-cycle-time.csv": "warning: .*'Cycle time' is no machine",
-    "column-tool.csv": "Tool: the tool, of which there is one",
+    "column-tool.csv": "Tool: what only one job at a time can use",
     "column-line.csv": "warning: .*'Line' is no machine",
     "column-colour.csv": "warning: .*'Colour' is no machine",
     "formula-saved-as-0.xlsx": "error: .*cell C2: .*never calculated",

@@ -59,7 +59,7 @@ def point_at_the_middle(page):
 def test_text_stays_text_also_on_hover(page):
     point_at_the_middle(page)
     tip = page.inner_text("#tip")
-    assert all(text in tip for text in (HOSTILE, "<!--", "Mon 2027-03-01 16:00", "It waited 10 h"))
+    assert all(text in tip for text in (HOSTILE, "<!--", "Mon 2027-03-01 16:00", "it waited 10 h"))
     assert page.title() == HOSTILE and page.locator("img, b, i").count() == 0
 
 

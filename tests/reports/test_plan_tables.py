@@ -1,6 +1,7 @@
 """The workbook for the shop floor, and reading it back."""
 
 import csv
+import dataclasses
 import shutil
 import subprocess
 from datetime import datetime, timedelta
@@ -43,7 +44,10 @@ def test_the_sheets_say_what_a_foreman_asks(files):
     orders = [(row["lateness (h)"], row["slack (h)"]) for row in table(files[1], "orders")]
     assert orders == [(0, 15.6667), (1.3333, 0), (None, None)]
     (late,) = table(files[1], "why late")
-    assert (late["late even alone"], late["why"]) == ("no", "It waited 2 h 20 min for M1.")
+    assert (late["late even alone"], late["why"]) == (
+        "no",
+        "From its release to its end, it waited 2 h 20 min for M1.",
+    )
     load = [(row["run time (h)"], row["setup time (h)"]) for row in table(files[1], "load")]
     assert load == [(5.3333, 1), (1, 0)]
 
@@ -144,3 +148,17 @@ def test_libreoffice_saves_the_same_shop_and_plan(cli, tmp_path):
     assert deapsched.load(tmp_path / "new/shop.xlsx").to_dict() == deapsched.load(shop).to_dict()
     assert deapsched.load_plan(tmp_path / "new/plan.xlsx") == deapsched.load_plan(plan)
     assert cli("check", tmp_path / "new/shop.xlsx", tmp_path / "new/plan.xlsx")[::2] == (0, "")
+
+
+@pytest.mark.parametrize(
+    ("objective", "is_weighted"), [("total_tardiness", True), ("makespan", False), ("cost", False)]
+)
+def test_the_page_says_whether_its_value_has_weights(objective, is_weighted, tmp_path):
+    plan = dataclasses.replace(PLAN, objective=objective)
+    plan.save(tmp_path / "plan.html", SHOP.replace(weight=[1, 3, 1]))
+    assert (", with weights" in (tmp_path / "plan.html").read_text()) == is_weighted
+
+
+def test_an_orders_own_column_hides_none_of_the_plans(tmp_path):
+    PLAN.save(tmp_path / "plan.xlsx", SHOP.replace(details={"machines": ["a", "b", "c"]}))
+    assert {"a", "M1"} <= set(table(tmp_path / "plan.xlsx", "orders")[0].values())

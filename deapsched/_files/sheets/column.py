@@ -38,7 +38,7 @@ ROLES = {
     "due": "the due time",
     "weight": "the priority",
     "after": "the jobs that must end before it starts",
-    "tool": "the tool, of which there is one",
+    "tool": "what only one job at a time can use",
     "skip": "the stages that it skips",
     "min_share": "the smallest share of a lot",
     "detail": "carried to the plan",
