@@ -10,7 +10,10 @@ from deapsched._kernels.scoring import Timetable
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.hybrid_flow._tables import Tables
 
-_BATCH = record(real=("start", "time"), whole=("machine", "family", "members", "following"))
+# Its `cause` is the batch that last delayed it for the sake of a waiting limit, or -1.
+_BATCH = record(
+    real=("start", "time"), whole=("machine", "family", "members", "following", "cause")
+)
 
 
 class Workspace(NamedTuple):
@@ -66,6 +69,7 @@ def open_batch(
     batch, time = space.batches[number], tables.processing[job, machine]
     batch.start, batch.time, batch.machine = start, time, machine
     batch.family, batch.members, batch.following = tables.family[job], 1, -1
+    batch.cause = -1
     if time > 0:
         space.free[machine] = start + time
         if tables.has_batches:

@@ -21,6 +21,7 @@ from deapsched.problems.hybrid_flow._batches import (
     sort_queue,
 )
 from deapsched.problems.hybrid_flow._tables import Tables, clear_start
+from deapsched.problems.hybrid_flow._waiting_limits import keep_limits
 
 FORWARD, JOB_BY_JOB, BACKWARD = range(3)
 # Whether a job joins its family's latest batch: if that is yet to start, by holding it back, never.
@@ -153,44 +154,6 @@ def _by_stage(
     return True
 
 
-@helper
-def _keep_limits(
-    tables: Tables, space: Workspace, mirrored: bool, rounds: int, cutoff: float
-) -> bool:
-    """Delay batches until no job waits too long. Fails after `rounds`, or on passing `cutoff`."""
-    stages, jobs = space.batch_of.shape
-    onward = -1 if mirrored else 1
-    for _ in range(rounds):
-        earliest_change = stages
-        for step in range(stages - 2, -1, -1):
-            stage = stages - 1 - step if mirrored else step
-            limit = tables.max_wait[min(stage, stage + onward)]
-            for job in range(jobs if limit < math.inf else 0):
-                batch = space.batches[space.batch_of[stage, job]]
-                needed = (
-                    space.batches[space.batch_of[stage + onward, job]].start - limit - batch.time
-                )
-                if needed - batch.start > slack(needed + limit + batch.time):
-                    batch.start, earliest_change = needed, step
-        if earliest_change == stages:
-            return True
-        fill(space.free, 0.0)
-        for step in range(earliest_change, stages):
-            stage = stages - 1 - step if mirrored else step
-            for job in range(jobs if step > earliest_change else 0):
-                batch = space.batches[space.batch_of[stage, job]]
-                batch.start = max(batch.start, end_of(space, stage - onward, job))
-            for number in range(stage * jobs, (stage + 1) * jobs):
-                batch = space.batches[number]
-                if batch.members and batch.time > 0:
-                    start = max(batch.start, space.free[batch.machine])
-                    batch.start = clear_start(tables, batch.machine, start, batch.time)
-                    space.free[batch.machine] = batch.start + batch.time
-                    if batch.start + batch.time > cutoff:
-                        return False
-    return False
-
-
 @inline
 def place_job(tables: Tables, space: Workspace, routes: Routes, k: int) -> None:
     """Book the k-th job at all stages. If it would wait too long, it steps back and ends later."""
@@ -226,7 +189,7 @@ def build(tables: Tables, space: Workspace, routes: Routes, rounds: int, cutoff:
     mirrored = routes.style[0] == BACKWARD
     if not _by_stage(tables, space, routes, mirrored, False, cutoff):
         return False
-    return not tables.has_limits or _keep_limits(tables, space, mirrored, rounds, cutoff)
+    return not tables.has_limits or keep_limits(tables, space, mirrored, rounds, cutoff)
 
 
 @kernel

@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 
 import deapsched
 from deapsched import HybridFlowShop, InputError
-from deapsched.problems.hybrid_flow import _identical
+from deapsched._kernels.jit import kernel
+from deapsched.problems.hybrid_flow import _identical, _route_decoder
 from deapsched.problems.hybrid_flow._routes import RouteEncoding
 from tests.support import sample
 
@@ -141,3 +142,17 @@ def test_the_generator_follows_its_levels():
         set(shop.capacity) == {3, 4, 5} and 500 <= shop.max_wait.min() <= shop.max_wait.max() <= 600
     )
     assert max(map(len, shop.downtime)) == 2
+
+
+@kernel
+def built(tables, space, routes):
+    return _route_decoder.build(tables, space, routes, 10_000, np.inf)
+
+
+def test_jobs_that_delay_each_other_in_a_circle_are_given_up_at_once():
+    shop = HybridFlowShop([[2, 3], [2, 3]], stages=["A", "B"], stage=["A", "B"], max_wait=[1])
+    own = RouteEncoding(shop, ("makespan",))
+    routes = own.routes_of(own.genes_in_order([0, 1]))
+    assert built(own.tables, own.space, routes)
+    routes.delay[1, 0] = 10  # The second job overtakes the first, which then waits at least 5.
+    assert not built(own.tables, own.space, routes) and own.space.batches["start"].max() < 30
