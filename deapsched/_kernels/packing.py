@@ -46,3 +46,14 @@ def packed_parts(parts: Any, sizes: list[int]) -> Ints | None:
         return whole_array(genes) if list(map(len, parts)) == sizes else None
     except MISFITS:
         return None
+
+
+def packed_queues(queues: Any) -> Ints | None:
+    """The queues' sizes, and then all their jobs. None unless those are whole numbers."""
+    try:
+        genes = list(map(len, queues))
+        for queue in queues:
+            genes.extend(queue)
+        return whole_array(genes)
+    except MISFITS:
+        return None

@@ -18,8 +18,10 @@ def has_arrays(individual: Any) -> bool:
         return isinstance(individual, _ARRAYS)
     if not individual or type(individual[0]) in (int, float):
         return False
-    kinds = set(map(type, individual))
-    return kinds != {list} and any(issubclass(kind, _ARRAYS) for kind in kinds)
+    for part in individual:
+        if type(part) is not list and isinstance(part, _ARRAYS):
+            return True
+    return False
 
 
 def as_lists(individual: Any) -> Any:

@@ -5,12 +5,13 @@ A crossover puts a job only on a machine where a parent had it, so eligibility i
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import chain, compress, filterfalse
+from itertools import chain, compress
 from typing import Any
 
 from deapsched._model.randomness import random
 from deapsched.operators._containers import crossover, mutation
 from deapsched.operators._crossover import Genes, two_cuts
+from deapsched.operators._merging import merge_quickly, merged
 from deapsched.operators._reordering import random_mask
 
 
@@ -30,12 +31,14 @@ def cxJobBasedOrder(
         Both parents, changed in place.
     """
     if jobs is None:
-        lots = list(chain(*ind1))
-        jobs = list(compress(lots, random_mask(len(lots), indpb)))
+        mask = random_mask(sum(map(len, ind1)), indpb)
+        if merge_quickly(ind1, ind2, mask):
+            return ind1, ind2
+        jobs = list(compress(chain(*ind1), mask))
     kept = set(jobs)
     for i, (own, other) in enumerate(zip(ind1, ind2)):
         if own != other:
-            ind1[i], ind2[i] = _merged(own, other, kept), _merged(other, own, kept)
+            ind1[i], ind2[i] = merged(own, other, kept), merged(other, own, kept)
     return ind1, ind2
 
 
@@ -62,7 +65,7 @@ def cxSubsequenceExchange(
         cuts = two_cuts(max(len(ind1[machine]), len(ind2[machine])))
     moving = {job for parent in (ind1, ind2) for job in parent[machine][slice(*cuts)]}
     for i, (own, other) in enumerate(zip(ind1, ind2)):
-        ind1[i], ind2[i] = _merged(other, own, moving), _merged(own, other, moving)
+        ind1[i], ind2[i] = merged(other, own, moving), merged(own, other, moving)
     return ind1, ind2
 
 
@@ -124,11 +127,3 @@ def _add(individual: Genes, job: Any, eligible: Sequence[Sequence[int]] | None) 
     if job not in target:
         target.insert(random.randint(0, len(target)), job)
     return (individual,)
-
-
-def _merged(own: Sequence[Any], other: Sequence[Any], kept: set[Any]) -> list[Any]:
-    queue = [*filterfalse(kept.__contains__, other)]
-    for position, job in enumerate(own):
-        if job in kept:
-            queue.insert(position, job)
-    return queue
