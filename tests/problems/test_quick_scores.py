@@ -14,14 +14,21 @@ from tests.support.families import REFERENCES
 
 @pytest.mark.parametrize(
     ("problem", "encoding"),
-    [("parallel", "order"), ("parallel", "assignment"), ("group_flow", "partitioned")],
+    [
+        ("parallel", "order"),
+        ("parallel", "assignment"),
+        ("group_flow", "partitioned"),
+        ("hybrid_flow", "routes"),
+        ("splitting", "lots"),
+    ],
 )
 @settings(max_examples=80)
 @given(st.integers(0, 10**6))
 def test_evaluate_gives_what_the_builder_does(problem, encoding, seed):
     random.seed(seed)
     shop = REFERENCES[problem].tiny_shop(seed)
-    toolbox = deapsched.make_toolbox(shop, encoding=encoding, objective=OBJECTIVES)
+    names = [own for own in OBJECTIVES if shop.due is not None or own in shop.objectives[:3]]
+    toolbox = deapsched.make_toolbox(shop, encoding=encoding, objective=names)
     own, individual = toolbox._encoding, toolbox.individual()
     for _ in range(12):
         assert toolbox.evaluate(individual) == own.fitness_of(own.timetable(individual))
@@ -39,6 +46,21 @@ def test_compiled_crossovers_do_what_those_on_any_genes_do(seed, size):
                 [list(map(int, own)) for own in mate(*(list(map(gene, own)) for own in parents))]
             )
         assert children[0] == children[1]
+
+
+@given(st.integers(0, 10**6), st.integers(1, 60), st.integers(1, 6))
+def test_the_compiled_crossover_of_queues_does_what_that_on_any_genes_does(seed, jobs, machines):
+    random.seed(seed)
+    parents = [
+        [random.sample(range(jobs), random.randint(0, jobs)) for _ in range(machines)]
+        for _ in range(2)
+    ]
+    children = []
+    for gene in (int, str):
+        random.seed(seed)
+        pair = op.cxJobBasedOrder(*([list(map(gene, own)) for own in one] for one in parents))
+        children.append([[list(map(int, own)) for own in one] for one in pair])
+    assert children[0] == children[1]
 
 
 def test_a_crossed_part_takes_the_other_parents_order_where_it_changes():

@@ -4,6 +4,7 @@ from abc import abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import compress, count
+from operator import ne
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,8 @@ from deapsched._model.objectives import MAKESPAN
 from deapsched._model.randomness import random
 from deapsched._model.task import Task
 from deapsched.algorithms._walk import Epoch
-from deapsched.operators._reordering import random_mask
+from deapsched.operators._crossover import two_cuts
+from deapsched.operators._reordering import mask_between, random_mask, reorder
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Genes
 from deapsched.problems.hybrid_flow import _route_decoder as decoder
@@ -133,11 +135,15 @@ class RouteGenes(HybridEncoding):
 
     def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
         """Each job's genes at all stages come from one parent."""
-        op.cxParts(ind1, ind2, op.cxTwoPointReorder, [0])
+        reorder(ind1[0], ind2[0], mask_between(self.job_count, *two_cuts(self.job_count)))
         mask = random_mask(self.job_count, 0.5) * self.stage_count
         for part in (1, 2, 3, 6)[: 3 + self.holds_workers]:
             if ind1[part] != ind2[part]:
-                op.cxUniform(ind1[part], ind2[part], positions=compress(count(), mask))
+                first, second = ind1[part], ind2[part]
+                # Most genes are 0 in both, so it is quicker to look for those that differ.
+                for cell in [*compress(count(), map(ne, first, second))]:
+                    if mask[cell]:
+                        first[cell], second[cell] = second[cell], first[cell]
         return ind1, ind2
 
     def mutate(self, individual: Any) -> tuple[Any]:

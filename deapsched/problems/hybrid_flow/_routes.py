@@ -10,6 +10,7 @@ from deapsched._errors import InputError
 from deapsched._files.limits import LARGEST_NUMBER
 from deapsched._kernels import scoring, threads
 from deapsched._kernels.chance import cooling_between, stream
+from deapsched._kernels.packing import MISFITS, real_array, whole_array
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.individual import Individual
 from deapsched._model.objectives import MAKESPAN
@@ -50,6 +51,7 @@ from deapsched.problems.hybrid_flow._resuming import new_accepted
 from deapsched.problems.hybrid_flow._rolling import ROLLING_HORIZON, rolled, window_size
 from deapsched.problems.hybrid_flow._route_decoder import Routes
 from deapsched.problems.hybrid_flow._route_genes import RouteGenes, listed
+from deapsched.problems.hybrid_flow._scoring import score
 
 IDENTICAL_MACHINES = Specialist(frozenset({"horizon"}), (MAKESPAN,))
 
@@ -148,6 +150,35 @@ class RouteEncoding(RouteGenes):
 
     def simulate(self, individual: Any, timetable: Timetable) -> None:
         self.decode_routes(self.routes_of(individual), timetable)
+
+    def _scores(self, individual: Any, timetable: Timetable) -> bool:
+        try:
+            if list(map(len, individual)) != self._sizes:
+                return False
+            order, machines, batching, delay, work_weight, style = individual
+            whole = whole_array([*order, *machines, *batching, *style])
+            real = real_array([*delay, *work_weight])
+        except MISFITS:
+            return False
+        return self._pinned(score)(
+            self.tables,
+            self.space,
+            self._spare_routes,
+            whole,
+            real,
+            self.widest_stage,
+            self.reversible,
+            self.latest,
+            timetable,
+        )
+
+    @cached_property
+    def _spare_routes(self) -> Routes:
+        return self.routes_of(self.genes_in_order(list(range(self.job_count))))
+
+    @cached_property
+    def _sizes(self) -> list[int]:
+        return list(map(len, listed(self._spare_routes)))
 
     def decode_routes(self, routes: Routes, timetable: Timetable) -> None:
         self._pinned(decoder.decode)(self.tables, self.space, routes, self.latest, timetable)

@@ -9,10 +9,8 @@ import numpy as np
 
 from deapsched import operators as op
 from deapsched._kernels import scoring
-from deapsched._kernels.arrays import fill
 from deapsched._kernels.chance import cooling_between, stream
-from deapsched._kernels.jit import kernel
-from deapsched._kernels.packing import packed_parts, whole_array
+from deapsched._kernels.packing import packed_queues
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.objectives import MACHINE_TIME, MAKESPAN, OBJECTIVES
 from deapsched._model.randomness import random
@@ -26,25 +24,9 @@ from deapsched.problems._loads import machine_prices
 from deapsched.problems.splitting import _tuning as tuning
 from deapsched.problems.splitting._local_search import anneal_lots
 from deapsched.problems.splitting._rules import BASIC_FEATURES
+from deapsched.problems.splitting._scoring import score, unpack
 from deapsched.problems.splitting._sizing import Forest, Lots, decode, new_forest
 from deapsched.problems.splitting._tables import by_operator, latest_end, tables_of
-
-
-@kernel
-def _spread(jobs: Ints, processing: Floats, table: Ints, sizes: Ints, last_machine: Ints) -> bool:
-    """Put the jobs in a row into their machines' rows of the table. False if they are invalid."""
-    fill(last_machine, -1)
-    taken = placed = 0
-    for machine in range(len(sizes)):
-        for position in range(sizes[machine]):
-            job, taken = jobs[taken], taken + 1
-            if not 0 <= job < len(last_machine) or last_machine[job] == machine:
-                return False
-            if processing[job, machine] == np.inf:
-                return False
-            placed += last_machine[job] < 0
-            table[machine, position], last_machine[job] = job, machine
-    return placed == len(last_machine)
 
 
 class LotEncoding(Encoding):
@@ -66,6 +48,7 @@ class LotEncoding(Encoding):
         super().__init__(shop, objectives)
         self.tables = tables_of(shop)
         self.eligible = _genes.eligible_machines(shop)
+        self._lots, self._last_machine = self._new_lots(), np.zeros(self.job_count, np.int64)
 
     @cached_property
     def forest(self) -> Forest:
@@ -108,15 +91,34 @@ class LotEncoding(Encoding):
         return queues
 
     def lots_of(self, individual: Any) -> Lots:
-        sizes = list(map(len, _genes.parts(individual, self.machine_count, "one for each machine")))
-        lots = Lots(np.zeros((len(sizes), self.job_count), np.int64), whole_array(sizes))
-        jobs, last = packed_parts(individual, sizes), np.empty(self.job_count, np.int64)
-        if jobs is not None and _spread(jobs, self.tables.processing, *lots, last):
+        lots, genes = self._new_lots(), self._packed(individual)
+        if genes is not None and unpack(self.tables.processing, genes, lots, self._last_machine):
             return lots
         jobs = _genes.queued(individual, self.shop)[0]
         for job in np.flatnonzero(np.bincount(jobs, minlength=self.job_count) == 0):
             raise _genes.invalid(f"job {job} has no lot")
         raise _genes.invalid("a job has two lots on one machine")
+
+    def _packed(self, individual: Any) -> Ints | None:
+        genes = packed_queues(individual)
+        return genes if genes is not None and len(individual) == self.machine_count else None
+
+    def _new_lots(self) -> Lots:
+        jobs = np.zeros((self.machine_count, self.job_count), np.int64)
+        return Lots(jobs, np.zeros(self.machine_count, np.int64))
+
+    def _scores(self, individual: Any, timetable: Timetable) -> bool:
+        if (genes := self._packed(individual)) is None:
+            return False
+        return self._pinned(score)(
+            self.tables,
+            self.goals[0],
+            genes,
+            self._lots,
+            self._last_machine,
+            self.forest,
+            timetable,
+        )
 
     def simulate(self, individual: Any, timetable: Timetable) -> None:
         lots = self.lots_of(individual)
