@@ -63,6 +63,10 @@ class Callback:
             self._wrapper = _wrapper(function.function, str(function), fixed.tobytes())
             self.address = self._wrapper.address
 
+    @property
+    def may_read_tasks(self) -> bool:
+        return not self.is_compiled or _needs_tasks(self._function.function)
+
     def _answer(self, *arguments: int) -> float:
         try:
             # Copies, since the function may keep them for longer than the kernel does.
@@ -109,12 +113,27 @@ def _read_only(typing: Any, array: Any) -> Any:
 _tasks_at, _times_at = _viewer(TASK), _viewer(np.dtype(float))
 
 
+def _empty_timetable() -> Timetable:
+    return Timetable._make(frozen(np.zeros(0, dtype)) for dtype in _DTYPES)
+
+
+@lru_cache(maxsize=64)
+def _needs_tasks(function: Any) -> bool:
+    """Whether it fails to compile for a timetable that has None in their place."""
+    try:
+        numba.njit(function.py_func).compile(
+            (numba.typeof(_empty_timetable()._replace(tasks=None)),)
+        )
+    except Exception:
+        return True
+    return False
+
+
 @lru_cache(maxsize=64)
 def _wrapper(function: Any, name: str, fixed_bytes: bytes) -> Any:
     """It returns NaN if the function raises."""
-    empty = Timetable._make(frozen(np.zeros(0, dtype)) for dtype in _DTYPES)
     try:
-        function.compile((kind := numba.typeof(empty),))
+        function.compile((kind := numba.typeof(_empty_timetable()),))
     except numba.core.errors.NumbaError as error:
         raise InputError(
             f"Numba cannot compile {name} for a timetable. It says:\n{error}"

@@ -62,6 +62,13 @@ class OwnTerms:
     def __bool__(self) -> bool:
         return not self._is_empty
 
+    @property
+    def is_objective_of_ends(self) -> bool:
+        """Whether all that counts is one compiled objective, which reads no tasks."""
+        callback = self._callbacks.get(id(self._objectives[0]))
+        is_alone = not (self._caps or self._constraints)
+        return is_alone and callback is not None and not callback.may_read_tasks
+
     def added_to(self, goals: list[Goal], samples: list[tuple[Task, ...]]) -> list[Goal]:
         """A function's unit is unknown, so rates and penalties go by its values on `samples`."""
 

@@ -12,10 +12,11 @@ from scipy.optimize import linprog
 
 import deapsched
 from deapsched._kernels import clock
+from deapsched._kernels.jit import kernel
 from deapsched._kernels.lanes import WIDTH
 from deapsched.algorithms import Run
 from deapsched.problems import _loads
-from deapsched.problems._sweeps import annealing
+from deapsched.problems._sweeps import annealing, own_annealing
 from deapsched.problems.group_flow import _line, _screening
 from deapsched.problems.group_flow._beam.search import beams
 from deapsched.problems.group_flow._tables import in_whole_numbers
@@ -125,6 +126,47 @@ def test_a_sweep_prices_each_move_as_the_builder_does(seed, jobs, in_parallel, s
     assert passed == sum(1 << lane for lane, change in changes.items() if change <= limit)
     for lane, change in changes.items():
         assert space.reals[2, lane] * unit == pytest.approx(change, abs=0.2)
+
+
+@numba.njit
+def of_ends(timetable):
+    total = 3 * timetable.machine_end[1]
+    for job, end in enumerate(timetable.completion):
+        total += abs(end - 40 * job) * (1 + job % 3)
+    return total
+
+
+@kernel
+def asked(goal, line, space, trial, jobs, origin, first, swaps, lane):
+    annealing.retime(line, space, jobs, 0)
+    own_annealing.worth_of_order(goal, space, trial, jobs, 0)
+    own_annealing.time_lanes(line, space, trial, jobs, origin, first, swaps)
+    return own_annealing.worth_of_lane(goal, space, trial, jobs, origin, first, swaps, lane)
+
+
+@given(seeds, st.sampled_from([7, 70]), st.booleans(), st.data())
+def test_a_sweep_shows_a_function_each_move_as_the_builder_does(seed, jobs, swaps, data):
+    release = dates(seed, jobs, 30 * jobs, start=seed % 3 * 10**9)["release"]
+    own = encoding_of(
+        deapsched.GroupFlowShop(times(seed, jobs, 3), release=release), of_ends, "order"
+    )
+    order, line = np.random.RandomState(seed).permutation(jobs), own.sweeps.line
+    origin, first = data.draw(st.tuples(st.integers(0, jobs - 1), st.integers(0, jobs - 7)))
+    space, trial = annealing.new_workspace(line), own.sweeps.new_trial()
+    for lane in range(min(WIDTH, jobs - first)):
+        worth = asked(own.goals[0], line, space, trial, order, origin, first, swaps, lane)
+        assert (worth,) == own.evaluate(moved(order.tolist(), origin, first + lane, swaps))
+
+
+def test_sweeps_take_no_function_that_needs_more_than_ends():
+    shop, of_tasks = deapsched.GroupFlowShop(times(0, 7, 3)), numba.njit(lambda own: own[0][0].end)
+    for objective, rules in ((of_tasks, []), (of_ends.py_func, []), (of_ends, [of_ends])):
+        assert not deapsched.make_toolbox(
+            shop, objective=objective, constraints=rules
+        )._encoding.sweeps
+    toolbox = deapsched.make_toolbox(shop, objective=of_ends, encoding="order")
+    best = min(toolbox.evaluate(list(order))[0] for order in itertools.permutations(range(7)))
+    assert deapsched.solve(shop, objective=of_ends, evaluations=50_000, seed=0).value == best
 
 
 @pytest.mark.parametrize("objective", ["makespan", "total_completion_time"])

@@ -174,6 +174,50 @@ def _least_to_come(line: JobList, space: Workspace, done: int) -> Vector:
     return least * (space.slope[-1] - space.slope[done])
 
 
+@inline
+def draw_sweep(rng: Stream, jobs: int) -> tuple[int, int, bool]:
+    """The position of the job that moves, that of lane 0, and whether it is exchanged."""
+    origin, swaps = below(rng, jobs), uniform(rng) < tuning.SWAPS
+    first = origin - WIDTH // 2
+    if uniform(rng) < tuning.FAR_SWEEPS:
+        first += int(exponential(rng, tuning.FAR_DISTANCE)) * (2 * below(rng, 2) - 1)
+    return origin, max(0, min(first, jobs - WIDTH)), swaps
+
+
+@inline
+def begin_sweep(
+    line: JobList, space: Workspace, jobs: int, origin: int, first: int
+) -> tuple[int, int, int]:
+    """The start and stop of the positions that may change, and the lanes with a move, as bits."""
+    count, start = min(WIDTH, jobs - first), min(first, origin)
+    for machine in range(line.machines):
+        store(space.free, machine, splat(space.free, space.heads[start, machine]))
+    stays = 1 << (origin - first) if first <= origin < first + count else 0
+    return start, max(first + count, origin + 1), (1 << count) - 1 - stays
+
+
+@inline
+def run_position(
+    line: JobList,
+    space: Workspace,
+    jobs: Ints,
+    k: int,
+    origin: int,
+    first: int,
+    stop: int,
+    swaps: bool,
+) -> Vector:
+    """Run the job that each lane has at position `k`. Returns its cost."""
+    if k >= stop:
+        return _run_one(line, space, jobs[k])
+    if swaps and k == origin:
+        return _run_each(line, space, jobs[first : first + WIDTH])
+    if swaps:
+        return _run_three(line, space, k - first, jobs[k], jobs[origin], jobs[k])
+    lower, higher = jobs[k - (k <= origin)], jobs[min(k + (k >= origin), len(jobs) - 1)]
+    return _run_three(line, space, k - first, lower, jobs[origin], higher)
+
+
 @helper
 def sweep(
     line: JobList,
@@ -188,22 +232,10 @@ def sweep(
 
     If there are any, `space.reals[2]` holds what each lane adds.
     """
-    count, job = min(WIDTH, len(jobs) - first), jobs[origin]
-    start, stop = min(first, origin), max(first + count, origin + 1)
-    alive = (1 << count) - 1 - (1 << (origin - first) if first <= origin < first + count else 0)
-    for machine in range(line.machines):
-        store(space.free, machine, splat(space.free, space.heads[start, machine]))
+    start, stop, alive = begin_sweep(line, space, len(jobs), origin, first)
     change = splat(space.reals, 0)
     for k in range(start, len(jobs)):
-        if k >= stop:
-            cost = _run_one(line, space, jobs[k])
-        elif swaps and k == origin:
-            cost = _run_each(line, space, jobs[first : first + count])
-        elif swaps:
-            cost = _run_three(line, space, k - first, jobs[k], job, jobs[k])
-        else:
-            lower, higher = jobs[k - (k <= origin)], jobs[min(k + (k >= origin), len(jobs) - 1)]
-            cost = _run_three(line, space, k - first, lower, job, higher)
+        cost = run_position(line, space, jobs, k, origin, first, stop, swaps)
         change = change + (cost - (space.cost[k + 1] - space.cost[k]))
         if k >= stop and (k - stop) % 8 == 4:
             alive &= lanes.bits(change + _least_to_come(line, space, k + 1) <= limit)
@@ -230,16 +262,13 @@ def anneal_sweeps(
     """
     retime(line, space, jobs, 0)
     lowest, count, heat = space.worth[-1], len(jobs), 0.0
-    width, turn, counted, total = min(WIDTH, count), -1, -1, 0
-    while (total + turn - counted) * width < cooling.moves:
-        turn += 1
+    width, turn, total, uncounted = min(WIDTH, count), -1, 0, 0
+    while total + uncounted < cooling.moves:
+        turn, uncounted = turn + 1, uncounted + width
         if turn % 64 == 0:
-            heat = stiffness(control) * temperature(cooling, total * width)
-        origin, swaps = below(rng, count), uniform(rng) < tuning.SWAPS
-        first = origin - WIDTH // 2
-        if uniform(rng) < tuning.FAR_SWEEPS:
-            first += int(exponential(rng, tuning.FAR_DISTANCE)) * (2 * below(rng, 2) - 1)
-        first, limit = max(0, min(first, count - WIDTH)), exponential(rng, heat)
+            heat = stiffness(control) * temperature(cooling, total)
+        origin, first, swaps = draw_sweep(rng, count)
+        limit = exponential(rng, heat)
         is_measuring = heat == 0 or turn % tuning.MEASURING_INTERVAL == 0
         passed = sweep(line, space, jobs, origin, first, swaps, math.inf if is_measuring else limit)
         if is_measuring:
@@ -250,9 +279,9 @@ def anneal_sweeps(
         if not passed and turn % _LONGEST_ABSENCE != _LONGEST_ABSENCE - 1:
             continue
         target = first + random_lane(rng, passed) if passed else origin
-        changed, sweeps = commit(common, jobs, origin, target, swaps, turn - counted)
-        if sweeps >= 0:
-            counted, total = turn, sweeps
+        changed, counted = commit(common, jobs, origin, target, swaps, uncounted)
+        if counted >= 0:
+            total, uncounted = counted, 0
         retime(line, space, jobs, changed)
         if space.worth[-1] < lowest:
             lowest = space.worth[-1]

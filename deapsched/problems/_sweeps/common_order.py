@@ -16,8 +16,9 @@ from deapsched._model.values import Ints
 
 class CommonOrder(NamedTuple):
     lock: Ints
-    #: Its one entry counts the sweeps of all threads, so that they cool alike and end together.
-    sweeps: Ints
+    #: Its one entry counts the moves tried by all threads, so that they cool alike and end
+    #: together.
+    tried: Ints
     jobs: Ints
 
 
@@ -36,12 +37,12 @@ def _agree(first: Ints, second: Ints, start: int, stop: int) -> bool:
 
 @helper
 def commit(
-    common: CommonOrder, jobs: Ints, origin: int, target: int, swaps: bool, sweeps: int
+    common: CommonOrder, jobs: Ints, origin: int, target: int, swaps: bool, tried: int
 ) -> tuple[int, int]:
-    """Make a move, count the thread's latest sweeps, and bring its `jobs` up to date.
+    """Make a move, count the moves lately `tried`, and bring its `jobs` up to date.
 
-    Returns the first position of `jobs` that changed, and the count of all sweeps or -1 if the
-    order was in use.
+    Returns the first position of `jobs` that changed, and the count of all threads' moves, or -1 if
+    the order was in use.
     """
     if not locks.acquire(common.lock):
         return len(jobs), -1
@@ -56,6 +57,6 @@ def commit(
     rest, common_rest = jobs[first:], common.jobs[first:]
     for position in range(len(rest)):
         rest[position] = common_rest[position]
-    total = common.sweeps[0] = common.sweeps[0] + sweeps
+    total = common.tried[0] = common.tried[0] + tried
     locks.release(common.lock)
     return first, total

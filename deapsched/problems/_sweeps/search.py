@@ -1,10 +1,13 @@
 """Runs one epoch of sweeps."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 
-from deapsched._kernels import threads
+from deapsched._kernels import lanes, threads
 from deapsched._kernels.chance import cooling_between, stream
-from deapsched._kernels.scoring import Goal
+from deapsched._kernels.scoring import Goal, new_timetable
 from deapsched._model.objectives import COMPLETION_TIME, TARDINESS
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.values import Ints
@@ -14,6 +17,7 @@ from deapsched.problems._specialist import Specialist
 from deapsched.problems._sweeps import tuning
 from deapsched.problems._sweeps.annealing import JobList, anneal_sweeps, new_workspace
 from deapsched.problems._sweeps.common_order import common_order
+from deapsched.problems._sweeps.own_annealing import Trial, anneal_own_sweeps
 
 SWEEPS = Specialist(frozenset({"release"}), (COMPLETION_TIME, TARDINESS))
 
@@ -41,9 +45,30 @@ class Sweeps:
         def anneal(thread: int) -> tuple[float, Ints]:
             own, best, rng = start.copy(), start.copy(), stream(epoch.seed + thread)
             space, gauge = new_workspace(line), (control, *others)[thread]
-            return anneal_sweeps(line, space, common, own, best, gauge, cooling, rng), best
+            return self._kernel()(space, common, own, best, gauge, cooling, rng), best
 
         return min(threads.spread(anneal, range(epoch.threads)), key=lambda found: found[0])[1]
+
+    def _kernel(self) -> Callable[..., float]:
+        """For one thread."""
+        return partial(anneal_sweeps, self.line)
+
+
+class OwnSweeps(Sweeps):
+    """For a line whose one objective is a user's compiled function that reads no tasks."""
+
+    def __init__(self, line: JobList, shop: Shop, goal: Goal) -> None:
+        super().__init__(line)
+        self._shop, self._goal = shop, goal
+
+    def new_trial(self) -> Trial:
+        ends = lanes.new_table(len(self.line.times), kind=self.line.times.dtype)
+        start = float(table_or(self._shop.release, 0, 1).min())
+        return Trial(ends, start, new_timetable(self._shop, 0))
+
+    def _kernel(self) -> Callable[..., float]:
+        line = self.line._replace(weight=self.line.weight.copy())
+        return partial(anneal_own_sweeps, line, self._goal, self.new_trial())
 
 
 def sweeps_for(shop: Shop, goal: Goal, *, in_parallel: bool) -> Sweeps | None:
@@ -72,4 +97,4 @@ def sweeps_for(shop: Shop, goal: Goal, *, in_parallel: bool) -> Sweeps | None:
         1e-3 * unit,
         bool(np.ptp(release)),
     )
-    return Sweeps(line)
+    return OwnSweeps(line, shop, goal) if len(goal.own) else Sweeps(line)

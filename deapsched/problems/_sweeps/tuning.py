@@ -14,3 +14,6 @@ SWAPS, FAR_SWEEPS, FAR_DISTANCE = 0.5, 0.3, 30.0
 END_PRICE = 0.1
 #: Threads anneal one order together if each has this many jobs, so that few moves collide.
 JOBS_PER_THREAD = 40
+#: A user's function is not asked about a move that its slopes refuse by this many temperatures,
+#: unless they are found to refuse more than this share of the moves that it accepts.
+SLOPE_MARGIN, MOST_MISSED = 1.0, 0.2

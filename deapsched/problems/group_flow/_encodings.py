@@ -89,7 +89,11 @@ class _GroupEncoding(Encoding):
 
     @cached_property
     def sweeps(self) -> Sweeps | None:
-        suits = self._suits(SWEEPS) and is_plain(self.tables)
+        takes_own = self._uses_specialists and self.shop._features <= SWEEPS.features
+        suits = is_plain(self.tables) and self.job_count > 1
+        suits = suits and (
+            self._suits(SWEEPS) or (takes_own and self._own_terms.is_objective_of_ends)
+        )
         return sweeps_for(self.shop, self.goals[0], in_parallel=False) if suits else None
 
     @cached_property
@@ -210,17 +214,17 @@ class _GroupEncoding(Encoding):
 
     def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes, int]:
         state = self.state_of(individual)
-        if isinstance(self.specialist, specialists.OwnLineAnnealing):
-            control = control_of(individual, min(self.job_count, tuning.OWN_SAMPLES), self.goals[0])
-            best = self.specialist.search(state, control, epoch)
+        if self.sweeps is not None:
+            control = control_of(individual, self.job_count, self.goals[0])
+            best = State(self.sweeps(state.sequence, control, epoch), state.crew)
             return (
                 Ongoing(self.genes_from(state), control),
                 self.genes_from(best),
                 epoch.evaluations,
             )
-        if self.sweeps is not None:
-            control = control_of(individual, self.job_count, self.goals[0])
-            best = State(self.sweeps(state.sequence, control, epoch), state.crew)
+        if isinstance(self.specialist, specialists.OwnLineAnnealing):
+            control = control_of(individual, min(self.job_count, tuning.OWN_SAMPLES), self.goals[0])
+            best = self.specialist.search(state, control, epoch)
             return (
                 Ongoing(self.genes_from(state), control),
                 self.genes_from(best),
