@@ -20,7 +20,7 @@ def test_the_wheel_holds_the_package_and_compiles_away_from_the_checkout(tmp_pat
         wheel.extractall(tmp_path / "site")
         modules = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("deapsched/**/*.py")}
         assert modules | {"deapsched/py.typed"} <= set(wheel.namelist())
-    shop = ROOT / "problems/parallel/crew.json"
+    shop = ROOT / "problems/group_flow/line.json"
     command = [sys.executable, "-m", "deapsched", "solve", shop, "--evaluations", "1"]
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     first, second = (

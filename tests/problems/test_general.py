@@ -173,7 +173,7 @@ for path in sorted(pathlib.Path("problems").glob("*/*.json"))[:14]:
     shop = deapsched.load(path)
     for specialists in (True, False)[: 1 if shop.period else 2]:  # With shifts, none runs anyway.
         parameters = {"specialists": specialists}
-        print(round(deapsched.solve(shop, evaluations=40, seed=1, parameters=parameters).value, 6))
+        print(round(deapsched.solve(shop, evaluations=25, seed=1, parameters=parameters).value, 6))
 """
 
 

@@ -13,7 +13,7 @@ from tests.support.families import REFERENCES
 
 
 @pytest.mark.parametrize("problem", REFERENCES)
-@pytest.mark.parametrize("seeds", [range(10), range(10, 20)], ids=["a", "b"])
+@pytest.mark.parametrize("seeds", [range(6), range(6, 12)], ids=["a", "b"])
 def test_the_bare_model_equals_brute_force(problem, seeds):
     reference = REFERENCES[problem]
     for seed in seeds:

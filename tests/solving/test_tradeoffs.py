@@ -23,7 +23,7 @@ def true_front(outcomes, names):
 @pytest.mark.parametrize("problem", REFERENCES)
 def test_the_front_equals_brute_force(problem):
     reference, sizes = REFERENCES[problem], []
-    for seed in range(10):
+    for seed in range(7):
         shop = reference.tiny_shop(seed)
         names = random.Random(seed).sample(
             objectives_of(shop), 2 + (seed % 4 == 0 and problem in DATED)

@@ -82,3 +82,15 @@ def random_row(draw, choices, size):
     row = [draw.choice(choices) if draw.random() < 0.8 else None for _ in range(size)]
     row[draw.randrange(size)] = draw.choice(choices)
     return row
+
+
+def remembered(outcomes):
+    """Brute force is slow, and many tests use the same tiny shops."""
+    known = {}
+
+    def recalled(shop):
+        if (key := repr(shop.to_dict())) not in known:
+            known[key] = list(outcomes(shop))
+        return known[key]
+
+    return recalled

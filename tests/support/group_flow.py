@@ -6,7 +6,16 @@ from functools import cache
 from itertools import groupby, permutations
 
 import deapsched
-from tests.support import base_setup, cell, family, random_dates, random_row, random_table, worths
+from tests.support import (
+    base_setup,
+    cell,
+    family,
+    random_dates,
+    random_row,
+    random_table,
+    remembered,
+    worths,
+)
 from tests.support.parallel import TIMES
 
 
@@ -50,6 +59,7 @@ def timing(data, order, factors):
 
 
 @cache
+@remembered
 def outcomes(shop):
     data, machines = shop.to_dict(), len(shop.machines)
     crews = [

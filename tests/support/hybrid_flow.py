@@ -5,7 +5,7 @@ from functools import cache
 from itertools import product
 
 import deapsched
-from tests.support import cell, family, random_dates, random_row, random_table, worths
+from tests.support import cell, family, random_dates, random_row, random_table, remembered, worths
 
 
 @cache
@@ -79,6 +79,7 @@ def fits(data, placed, job, route):
 
 
 @cache
+@remembered
 def outcomes(shop):
     data, plans = shop.to_dict(), [[]]
     for job in range(len(shop.jobs)):

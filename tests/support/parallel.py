@@ -5,7 +5,15 @@ import random
 from functools import cache
 
 import deapsched
-from tests.support import base_setup, cell, random_dates, random_row, random_table, worths
+from tests.support import (
+    base_setup,
+    cell,
+    random_dates,
+    random_row,
+    random_table,
+    remembered,
+    worths,
+)
 
 TIMES = [0, 0, 0.5, 1, 2, 3, 4, 5, 7, 9]
 
@@ -72,6 +80,7 @@ def earliest_completion(data, order):
 
 
 @cache
+@remembered
 def outcomes(shop):
     """The objective values of every left-shifted plan."""
     data, found = shop.to_dict(), set()

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.optimize import linprog
 
 import deapsched
-from tests.support import base_setup, random_row, random_table
+from tests.support import base_setup, random_row, random_table, remembered
 
 
 @cache
@@ -55,6 +55,7 @@ def best_sizes(data, queues, setups, weights=None):
 
 
 @cache
+@remembered
 def outcomes(shop):
     """For each placement, the best of each objective on its own."""
     data, machines, found = shop.to_dict(), range(len(shop.machines)), set()
