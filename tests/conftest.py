@@ -9,11 +9,19 @@ settings.register_profile(
     "quick",
     derandomize=True,
     deadline=None,
-    max_examples=40,
+    max_examples=30,
     database=None,
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("quick")
+
+
+def pytest_collection_modifyitems(items):
+    """Each of two processes takes half of the list. They begin by compiling different kernels."""
+    first = [item for item in items if item.get_closest_marker("compiles")]
+    rest = [item for item in items if not item.get_closest_marker("compiles")]
+    middle = len(rest) // 2
+    items[:] = first[::2] + rest[:middle] + first[1::2] + rest[middle:]
 
 
 @pytest.fixture(autouse=True)

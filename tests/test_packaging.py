@@ -20,8 +20,16 @@ def test_the_wheel_holds_the_package_and_compiles_away_from_the_checkout(tmp_pat
         wheel.extractall(tmp_path / "site")
         modules = {path.relative_to(ROOT).as_posix() for path in ROOT.glob("deapsched/**/*.py")}
         assert modules | {"deapsched/py.typed"} <= set(wheel.namelist())
-    shop = ROOT / "problems/group_flow/line.json"
-    command = [sys.executable, "-m", "deapsched", "solve", shop, "--evaluations", "1"]
+    shop = ROOT / "problems/hybrid_flow/hybrid-3x2.json"
+    command = [
+        sys.executable,
+        "-m",
+        "deapsched",
+        "solve",
+        shop,
+        "--evaluations=200",
+        "--algorithm=sega",
+    ]
     environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
     first, second = (
         subprocess.run(
@@ -30,4 +38,4 @@ def test_the_wheel_holds_the_package_and_compiles_away_from_the_checkout(tmp_pat
         for _ in range(2)
     )
     assert "Compiling" in first.stderr and second.stderr == ""
-    assert "feasible" in second.stdout
+    assert ", checked" in second.stdout

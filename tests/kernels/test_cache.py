@@ -7,7 +7,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numba
 import pytest
 
-from deapsched._kernels import cache
+from deapsched._kernels import cache, clock
+from tests.support import ROOT
 
 KERNEL = """
 import settings
@@ -79,14 +80,13 @@ def test_many_writers_leave_one_whole_file(tmp_path):
     assert [file.read_bytes() in contents for file in tmp_path.iterdir()] == [True]
 
 
-def test_after_warming_up_nothing_is_compiled(cli):
-    from deapsched._kernels import clock
-    from tests.support import ROOT
-
-    status, output, _ = cli("warm-up")
-    assert status == 0 and "splitting" in output
+@pytest.mark.compiles
+@pytest.mark.parametrize("problem", ["parallel", "hybrid_flow", "splitting", "group_flow"])
+def test_after_warming_up_nothing_is_compiled(problem, cli):
+    status, output, _ = cli("warm-up", problem)
+    assert status == 0 and problem in output
     compilations = []
-    for path in ROOT.glob("problems/*/*.json"):
+    for path in ROOT.glob(f"problems/{problem}/*.json"):
         with clock.on_first_compile(lambda path=path: compilations.append(path.name)):
             assert cli("solve", path, "--evaluations=2000")[0] == 0
     assert compilations == []

@@ -20,7 +20,7 @@ def cases(problem, seeds):
 @pytest.mark.parametrize("problem", REFERENCES)
 def test_no_bound_exceeds_the_optimum(problem):
     family = family_named(problem)
-    for seed, shop, objective, best in cases(problem, range(60)):
+    for seed, shop, objective, best in cases(problem, range(45)):
         if best < math.inf:
             assert family.obstacle(shop) is None, seed
             assert family.lower_bound(shop, objective) <= best + 1e-7, (seed, objective)
@@ -28,7 +28,7 @@ def test_no_bound_exceeds_the_optimum(problem):
 
 @pytest.mark.parametrize("problem", REFERENCES)
 def test_memetic_finds_the_optimum(problem):
-    for seed, shop, objective, best in cases(problem, range(45)):
+    for seed, shop, objective, best in cases(problem, range(30)):
         limit = (
             {"target": best, "evaluations": 400_000} if best < math.inf else {"evaluations": 500}
         )

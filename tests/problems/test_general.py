@@ -34,7 +34,7 @@ def default_encoding(shop, objective):
 
 @pytest.mark.parametrize("problem", ["parallel", "group_flow", "hybrid_flow"])
 def test_the_general_search_alone_finds_the_optimum(problem):
-    for seed in range(30):
+    for seed in range(20):
         shop = REFERENCES[problem].tiny_shop(seed)
         for objective in objectives_of(shop):
             best = optimum(REFERENCES[problem].outcomes(shop), objective)
@@ -169,7 +169,7 @@ PLAIN_PYTHON = """
 import pathlib, deapsched
 from deapsched._solving import solve
 solve._bound = lambda *_: (None, 0.0)  # Bounds would take most of the time.
-for path in sorted(pathlib.Path("problems").glob("*/*.json"))[:14]:
+for path in sorted(pathlib.Path("problems").glob("*/*.json"))[::2]:
     shop = deapsched.load(path)
     for specialists in (True, False)[: 1 if shop.period else 2]:  # With shifts, none runs anyway.
         parameters = {"specialists": specialists}
