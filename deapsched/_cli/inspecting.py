@@ -5,7 +5,7 @@ import click
 from deapsched._cli import options
 from deapsched._cli.summary import aligned, understanding
 from deapsched._cli.terminal import say
-from deapsched._model.shop import require_ranks
+from deapsched._model.ranks import require_ranks
 
 
 @click.command()

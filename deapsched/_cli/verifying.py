@@ -11,7 +11,7 @@ from deapsched._cli.terminal import NO_PLAN, say
 from deapsched._errors import listing, number
 from deapsched._model.measures import value_of
 from deapsched._model.plan import Plan, load_plan
-from deapsched._model.shop import require_ranks
+from deapsched._model.ranks import require_ranks
 from deapsched._reports.tables import Report
 from deapsched._solving import checking
 

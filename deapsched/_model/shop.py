@@ -1,6 +1,6 @@
 """The immutable description of a factory and its jobs."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -14,13 +14,9 @@ from deapsched._files.disk import PathLike
 from deapsched._files.timeline import Timeline
 from deapsched._model import doubts, fields, objectives
 from deapsched._model.calendars import Calendar, Spans
-from deapsched._model.own_functions import TimetableFunction, named
+from deapsched._model.ranks import require_ranks
 from deapsched._model.task import Task, row_of
 from deapsched._model.values import Floats, Ints, Names, frozen
-
-#: An objective's name or a function of the timetable; or several, each of which breaks the ties of
-#: those before it.
-Ranks = str | TimetableFunction | Sequence[str | TimetableFunction]
 
 
 class Shop:
@@ -302,35 +298,6 @@ class Shop:
     def __repr__(self) -> str:
         size = f"{len(self.jobs)} jobs, {len(self.machines)} machines"
         return f"<{type(self).__name__} {self.name!r}: {size}>"
-
-
-def require_ranks(shop: Shop, objective: Ranks | None) -> Names:
-    """The names in an `objective` argument; by default the shop's own."""
-    given: Any = shop.objective if objective is None else objective
-    several = isinstance(given, Sequence) and not isinstance(given, str)
-    ranks, names = list(given) if several else [given], Names()
-    for own in ranks:
-        if callable(own):
-            names += (named(own, {*objectives.OBJECTIVES, *names}, "objective"),)
-        else:
-            names += (require_objective(shop, own),)
-    if not names or len(set(names)) < len(names) or len(set(map(id, ranks))) < len(ranks):
-        raise InputError("name at least one objective, and each only once.")
-    return names
-
-
-def require_objective(shop: Shop, name: str) -> str:
-    """`name`, if that objective makes sense for the shop."""
-    if not isinstance(name, str) or name not in objectives.OBJECTIVES:
-        raise unknown("objective", name, shop.objectives)
-    if name not in shop.objectives:
-        raise InputError(
-            f"a {shop.problem} shop has no objective {name!r}. "
-            f"Choose from: {', '.join(shop.objectives)}."
-        )
-    if objectives.OBJECTIVES[name].needs_due and (shop.due is None or np.isinf(shop.due).all()):
-        raise InputError(f"the objective {name!r} needs due dates. Give at least one job a due.")
-    return name
 
 
 def table_or(table: Floats | None, default: float, *shape: int) -> Floats:

@@ -11,7 +11,8 @@ from deapsched._errors import InputError, InternalError, number, shown
 from deapsched._model.as_of import as_of
 from deapsched._model.measures import value_error, value_of
 from deapsched._model.plan import Plan
-from deapsched._model.shop import Shop, require_objective, require_ranks
+from deapsched._model.ranks import require_objective, require_ranks
+from deapsched._model.shop import Shop
 from deapsched._model.task import Task, share_of
 from deapsched._model.times import TOLERANCE
 from deapsched.problems._checks import unknown_names

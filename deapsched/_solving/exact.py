@@ -5,7 +5,8 @@ from typing import Any
 from deapsched._errors import InputError
 from deapsched._model.measures import value_of
 from deapsched._model.plan import Plan
-from deapsched._model.shop import Shop, require_ranks
+from deapsched._model.ranks import require_ranks
+from deapsched._model.shop import Shop
 from deapsched._solving.checking import check
 from deapsched._solving.toolboxes import make_toolbox
 from deapsched.problems._registry import family_of

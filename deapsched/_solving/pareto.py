@@ -12,7 +12,8 @@ from deapsched._model.measures import keeps, value_error, value_of
 from deapsched._model.own_functions import TimetableFunction, require_constraints
 from deapsched._model.plan import Plan
 from deapsched._model.randomness import is_foreign, seeded, set_aside
-from deapsched._model.shop import Shop, require_ranks
+from deapsched._model.ranks import require_ranks
+from deapsched._model.shop import Shop
 from deapsched._solving.checking import require_valid
 from deapsched._solving.solve import default_seconds
 from deapsched._solving.surroundings import deferred_interrupt

@@ -19,7 +19,8 @@ from deapsched._model.measures import keeps
 from deapsched._model.own_functions import OwnFunction, TimetableFunction, require_constraints
 from deapsched._model.plan import Plan
 from deapsched._model.randomness import is_foreign, seeded, set_aside
-from deapsched._model.shop import Ranks, Shop, require_ranks
+from deapsched._model.ranks import Ranks, require_ranks
+from deapsched._model.shop import Shop
 from deapsched._model.task import Task
 from deapsched._solving.checking import keeps_rules
 from deapsched._solving.conclusion import conclude, report_fault

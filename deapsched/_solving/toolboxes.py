@@ -8,7 +8,8 @@ from deap import base, tools
 from deapsched._model.individual import copy_of
 from deapsched._model.own_functions import TimetableFunction, require_constraints
 from deapsched._model.randomness import is_foreign
-from deapsched._model.shop import Ranks, Shop, require_ranks
+from deapsched._model.ranks import Ranks, require_ranks
+from deapsched._model.shop import Shop
 from deapsched.operators._containers import mated, mutated
 from deapsched.operators._selection import selTournament
 from deapsched.problems._encoding import Encoding

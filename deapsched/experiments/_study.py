@@ -22,7 +22,7 @@ from deapsched._files.sheets.table import Table
 from deapsched._files.text import read_text
 from deapsched._model import values
 from deapsched._model.objectives import OBJECTIVES
-from deapsched._model.shop import require_ranks
+from deapsched._model.ranks import require_ranks
 from deapsched._solving.own_algorithms import AlgorithmChoice, algorithm_for, is_own
 from deapsched._solving.own_code import fingerprint, function_named, name_of
 from deapsched.algorithms._run import require_limits, require_whole

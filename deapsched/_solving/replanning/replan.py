@@ -15,7 +15,8 @@ from deapsched._model.objectives import OBJECTIVES, meets
 from deapsched._model.own_functions import require_constraints
 from deapsched._model.plan import Plan
 from deapsched._model.randomness import is_foreign, seeded
-from deapsched._model.shop import Ranks, Shop, require_ranks
+from deapsched._model.ranks import Ranks, require_ranks
+from deapsched._model.shop import Shop
 from deapsched._model.times import after
 from deapsched._model.values import Names
 from deapsched._solving.checking import require_valid
