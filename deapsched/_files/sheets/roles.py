@@ -19,8 +19,9 @@ from deapsched._files.sheets.headings import (
     words_of,
 )
 from deapsched._files.sheets.job_column import choose_job_column
+from deapsched._files.sheets.leftover_columns import Leftovers
 from deapsched._files.sheets.table import Names, field_of, loosely, repeated_heading
-from deapsched._files.sheets.time_columns import Leftovers, choose_single_time
+from deapsched._files.sheets.time_columns import choose_single_time
 
 FIELDS = ("family", "release", "due", "weight")
 #: Machines have had such names, so a heading of these is a machine if one is listed.
