@@ -6,140 +6,32 @@ by operation. Where machines share nothing, that is exact; otherwise the builder
 """
 
 import math
-from typing import Any, NamedTuple
 
 from deapsched._kernels import chance
 from deapsched._kernels.arrays import copy, copy_queues
 from deapsched._kernels.chance import Cooling, Stream, below, exponential, uniform
 from deapsched._kernels.jit import helper, inline, long_kernel, unsigned
-from deapsched._kernels.scoring import SETUPS, Goal, Timetable
-from deapsched._model.values import Floats, Ints
-from deapsched.problems._general import builder, estimates, link_conflicts, own_prices, tuning
+from deapsched._kernels.scoring import SETUPS, Goal
+from deapsched.problems._general import builder, link_conflicts, own_prices, tuning
 from deapsched.problems._general import prices as pricing
-from deapsched.problems._general.builder import Schedule
 from deapsched.problems._general.control import Control, sample, stiffness
 from deapsched.problems._general.dispatching import Queues, dispatch_queues
-from deapsched.problems._general.link_conflicts import Conflicts
 from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._general.prices import Prices, Scale
-from deapsched.problems._general.queue_guesses import Guess, end_move, guess_all, guess_move
+from deapsched.problems._general.queue_guesses import end_move, guess_all, guess_move
 from deapsched.problems._general.queue_moves import Current, propose
-
-
-class Workspace(NamedTuple):
-    schedule: Schedule
-    #: The bookings of the accepted plan.
-    kept: Any
-    current: Current
-    turn: Floats
-    timetable: Timetable
-    #: `[operation, ticket]`: machines, with more tickets for the quick ones.
-    lottery: Ints
-    #: Whether machines share anything, so that a change on one can delay another.
-    is_coupled: bool
-    #: Whether workers and turns are searched, beside the queues.
-    searches_staffing: bool
-    has_releases: bool
-    #: Where links are only estimated: the price of their overlap, in stiffnesses for a unit.
-    link_price: float
-    conflicts: Conflicts
-    #: For own terms. Unless machines are coupled, it is exact, and its timetable is the one above.
-    guess: Guess
-
-
-@inline
-def _queue_cost(model: Model, current: Current, prices: Prices, machine: int) -> float:
-    length = current.length[unsigned(machine)]
-    if length == 0:
-        return pricing.machine_cost(prices, model.machines[unsigned(machine)].fixed_end)
-    last = current.entries[unsigned(machine), unsigned(length - 1)]
-    return last.cost + pricing.machine_cost(prices, last.end)
-
-
-@inline
-def _estimate(model: Model, current: Current, prices: Prices, edits: int, by_slopes: bool) -> float:
-    """What the move adds to the cost. `by_slopes` gives at most that, as the costs are convex."""
-    change, is_dated = 0.0, pricing.has_job_costs(prices)
-    for number in range(edits):
-        machine, cost = current.edits[number].machine, 0.0
-        own = model.machines[unsigned(machine)]
-        free, row = own.ready if current.edits[number].pieces else own.fixed_end, own.row
-        for i in range(current.edits[number].pieces):
-            piece = current.pieces[number, i]
-            queue, stays = current.entries[unsigned(piece.machine)], piece.machine == machine
-            last = queue[unsigned(piece.stop - 1)]
-            if i == 0 and stays and piece.start == 0:
-                free, cost, row = last.end, last.cost, last.row
-                continue
-            for position in range(piece.start, piece.stop):
-                entry = queue[unsigned(position)]
-                setup, free, _ = estimates.in_isolation(model, entry, machine, row, free)
-                cost, row = cost + prices.setup * setup, entry.row
-                if is_dated:
-                    cost += pricing.job_cost(
-                        prices, model.operations[unsigned(entry.operation)], free
-                    )
-                shift = free - entry.end
-                if stays and (shift == 0 or (by_slopes and last.idles == entry.idles)):
-                    cost += last.cost - entry.cost + shift * (last.slope - entry.slope)
-                    free, row = last.end + shift, last.row
-                    break
-        change += (
-            cost + pricing.machine_cost(prices, free) - _queue_cost(model, current, prices, machine)
-        )
-    return change
-
-
-@helper
-def _accept_queue(
-    model: Model, space: Workspace, queues: Queues, prices: Prices, machine: int, start: int
-) -> None:
-    """Bring a machine's entries up to date from a position on. Coupled times are the builder's."""
-    current, queue = space.current, space.current.entries[machine]
-    cost = slope = setups = 0.0
-    free, row, idles = model.machines[machine].ready, model.machines[machine].row, 0
-    if start:
-        entry = queue[start - 1]
-        free, cost, slope, setups, row, idles = (
-            entry.end,
-            entry.cost,
-            entry.slope,
-            entry.setups,
-            entry.row,
-            entry.idles,
-        )
-    current.length[machine] = queues.length[machine]
-    for position in range(start, queues.length[machine]):
-        entry, operation = queue[position], queues.operations[machine, position]
-        own, place = model.operations[operation], current.places[operation]
-        place.machine, place.position, entry.wait = machine, position, 0.0
-        entry.job, entry.column, entry.arrival = own.job, own.column, own.release
-        if space.is_coupled:
-            place.step = space.schedule.operations[operation].step
-            entry.wait = estimates.wait_of(model, space.schedule.bookings[place.step], row, free)
-            entry.arrival = builder.arrival(model, space.schedule, operation)
-        setup, free, has_idled = estimates.in_isolation(model, entry, machine, row, free)
-        cost += prices.setup * setup + pricing.job_cost(prices, own, free)
-        slope, setups, idles, row = (
-            slope + pricing.job_slope(prices, own, free),
-            setups + setup,
-            idles + has_idled,
-            own.row,
-        )
-        entry.operation, entry.row, entry.idles = operation, row, idles
-        entry.end, entry.cost, entry.slope, entry.setups = free, cost, slope, setups
-        space.timetable.completion[own.job] = free
-    is_used = queues.length[machine] > 0
-    space.timetable.machine_end[machine] = free if is_used else model.machines[machine].fixed_end
-
-
-@helper
-def _accept_all(model: Model, space: Workspace, queues: Queues, prices: Prices) -> None:
-    for machine in range(len(queues.length)):
-        _accept_queue(model, space, queues, prices, machine, 0)
-    if space.is_coupled:
-        builder.keep(space.schedule, space.kept)
-        builder.publish(model, space.schedule, space.timetable)
+from deapsched.problems._general.queue_state import (
+    Workspace,
+    accept_all,
+    accept_queue,
+    apply_move,
+    checkpoint,
+    estimate,
+    links_allow,
+    queue_cost,
+    take_back,
+    unchanged,
+)
 
 
 @helper
@@ -159,55 +51,6 @@ def _fitness(model: Model, goal: Goal, space: Workspace, control: Control) -> fl
                 setups += current.entries[machine, current.length[machine] - 1].setups
         space.timetable.totals[SETUPS] = setups
     return own_prices.fitness(goal, control, space.timetable)
-
-
-@inline
-def _unchanged(current: Current, number: int) -> int:
-    """How many operations at the head of an edit's queue stay as they are."""
-    edit, first = current.edits[number], current.pieces[number, 0]
-    return first.stop if edit.pieces and first.machine == edit.machine and first.start == 0 else 0
-
-
-@inline
-def _apply(current: Current, queues: Queues, edits: int) -> None:
-    for number in range(edits):
-        machine, length = current.edits[number].machine, _unchanged(current, number)
-        for i in range(1 if length else 0, current.edits[number].pieces):
-            piece = current.pieces[number, i]
-            for position in range(piece.start, piece.stop):
-                queues.operations[machine, length] = current.entries[
-                    piece.machine, position
-                ].operation
-                length += 1
-        queues.length[machine] = length
-
-
-@inline
-def _take_back(current: Current, queues: Queues, edits: int) -> None:
-    for number in range(edits):
-        machine = current.edits[number].machine
-        queues.length[machine] = current.length[machine]
-        for position in range(_unchanged(current, number), current.length[machine]):
-            queues.operations[machine, position] = current.entries[machine, position].operation
-
-
-@inline
-def _checkpoint(current: Current, machine: int, position: int) -> int:
-    """The last step up to which nothing depends on what stands at this position."""
-    return (
-        current.places[current.entries[machine, position - 1].operation].step + 1 if position else 0
-    )
-
-
-@inline
-def _links_allow(model: Model, space: Workspace, queues: Queues, edits: int, room: float) -> bool:
-    """Whether the applied move lets the overlaps grow by no more than `room`."""
-    current, growth = space.current, 0.0
-    for number in range(edits):
-        machine, first = current.edits[number].machine, _unchanged(current, number)
-        growth += link_conflicts.retime(model, current, queues, space.conflicts, machine, first)
-    link_conflicts.settle(space.conflicts, growth <= room)
-    return growth <= room
 
 
 @inline
@@ -283,7 +126,7 @@ def anneal_queues(
             cost = dispatch_queues(model, schedule, queues, space.turn, prices, math.inf)
             if cost == math.inf:
                 return
-        _accept_all(model, space, queues, prices)
+        accept_all(model, space, queues, prices)
         if has_own and space.is_coupled:
             own_prices.start_from(goal, control, space.timetable)
         if has_own:
@@ -300,7 +143,7 @@ def anneal_queues(
             cooling, move
         )
         link_price = space.link_price * max(stiffness(control), 1e-300) / scale.unit
-        noise = 1e-12 * (scale.unit + abs(_queue_cost(model, current, prices, 0)))
+        noise = 1e-12 * (scale.unit + abs(queue_cost(model, current, prices, 0)))
         has_published = False
         period_end = min(cooling.moves, move + tuning.PRICING_PERIOD * count + 100)
         while move < period_end:
@@ -309,7 +152,7 @@ def anneal_queues(
             worker, delay, edits, change = queues.worker[operation], queues.delay[operation], 0, 0.0
             if staffing_share > 0 and uniform(rng) < staffing_share:
                 _restaff(model, queues, operation, scale.unit, rng)
-                steps = _checkpoint(
+                steps = checkpoint(
                     current, current.places[operation].machine, current.places[operation].position
                 )
             else:
@@ -321,7 +164,7 @@ def anneal_queues(
                     continue
                 reach = limit + (own_prices.most_gain(goal, control) if has_own else 0.0)
                 for by_slopes in (prices.tardy == 0 and not model.has_calendars, False):
-                    change = _estimate(model, current, prices, edits, by_slopes)
+                    change = estimate(model, current, prices, edits, by_slopes)
                     if not (change <= reach and by_slopes and pricing.has_job_costs(prices)):
                         break
                 is_guessed, setups = has_own and change <= reach, 0.0
@@ -338,11 +181,11 @@ def anneal_queues(
                 )
                 is_promising = change <= limit or not (is_trusted or not change < math.inf)
                 if is_promising:
-                    _apply(current, queues, edits)
-                    if space.link_price and not _links_allow(
+                    apply_move(current, queues, edits)
+                    if space.link_price and not links_allow(
                         model, space, queues, edits, (allowed - change) / link_price
                     ):
-                        _take_back(current, queues, edits)
+                        take_back(current, queues, edits)
                         is_promising = False
                 if is_guessed:
                     is_final = is_promising and not space.is_coupled
@@ -354,8 +197,8 @@ def anneal_queues(
                 for number in range(edits if space.is_coupled else 0):
                     steps = min(
                         steps,
-                        _checkpoint(
-                            current, current.edits[number].machine, _unchanged(current, number)
+                        checkpoint(
+                            current, current.edits[number].machine, unchanged(current, number)
                         ),
                     )
                 queues.worker[operation], queues.delay[operation] = NONE, 0.0
@@ -375,24 +218,24 @@ def anneal_queues(
                     change = change if change + rise[0] + rise[1] <= allowed else math.inf
                     has_published = True
                 if change == math.inf:
-                    _take_back(current, queues, edits)
+                    take_back(current, queues, edits)
                     queues.worker[operation], queues.delay[operation] = worker, delay
                     continue
                 cost += change
-                _accept_all(model, space, queues, prices)
+                accept_all(model, space, queues, prices)
                 if has_own:
                     own_prices.accept(control, True, False)
                     _guess_anew(model, goal, space, control)
                     has_published = False
             else:
                 for number in range(edits):
-                    _accept_queue(
+                    accept_queue(
                         model,
                         space,
                         queues,
                         prices,
                         current.edits[number].machine,
-                        _unchanged(current, number),
+                        unchanged(current, number),
                     )
             # Scoring and saving take time in step with the shop's size, which a move does not.
             accepted += 1

@@ -14,7 +14,7 @@ from deapsched._model.values import Ints
 from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems._alternatives import congestion, machine_lottery, typical_difference
 from deapsched.problems._bounds import grain
-from deapsched.problems._general import queue_search, sequence_search, tuning
+from deapsched.problems._general import queue_search, queue_state, sequence_search, tuning
 from deapsched.problems._general.builder import Schedule, new_schedule
 from deapsched.problems._general.control import Control, new_control
 from deapsched.problems._general.dispatching import Queues, Sequence, measured_congestion
@@ -127,7 +127,7 @@ class GeneralSearch:
         is_coupled = self.is_coupled and not is_estimated
         link_price = tuning.LINK_PRICE if self._goal.terms[0].of_jobs else tuning.ENDS_LINK_PRICE
         timetable, guess = self._new_timetable(), self._new_timetable()
-        space = queue_search.Workspace(
+        space = queue_state.Workspace(
             schedule,
             schedule.bookings.copy(),
             new_current(self._jobs, self._machines),
