@@ -11,7 +11,7 @@ import click
 from deapsched._cluster.hosts import read_hostfile
 from deapsched._errors import InputError
 from deapsched._files import disk, documents
-from deapsched._files.reading import Choices, Reading
+from deapsched._files.reading import CHOICES, Choices, Reading
 from deapsched._files.sheets.column import ROLES
 from deapsched._model.shop import Shop
 from deapsched._solving.loading import read
@@ -65,8 +65,7 @@ def shop(command: Callable[..., Any]) -> Callable[..., Any]:
     @click.option("--unit", metavar="NAME", help="Of plain numbers: second, minute, hour or day.")
     @wraps(command)
     def reading(file: Path, columns: Sequence[str], **others: Any) -> Any:
-        names = ("format", "charset", "problem", "instance", "start_date", "unit")
-        given = {name: others.pop(name) for name in names}
+        given = {name: others.pop(name) for name in CHOICES if name != "columns"}
         return command(Source(file, Choices(columns=_roles(columns), **given)), **others)
 
     return reading

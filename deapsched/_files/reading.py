@@ -1,7 +1,7 @@
 """What the user has settled about a shop file, and what reading it brought to light."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from datetime import date
 
 from deapsched._errors import Faults
@@ -18,6 +18,9 @@ class Choices:
     instance: int | str | None = None
     start_date: date | str | None = None
     unit: str | None = None
+
+
+CHOICES = tuple(own.name for own in fields(Choices))
 
 
 @dataclass

@@ -15,7 +15,7 @@ from typing import Any
 from deapsched._errors import InputError, located, shown, unknown
 from deapsched._files import documents, json_files
 from deapsched._files.disk import PathLike
-from deapsched._files.reading import Choices
+from deapsched._files.reading import CHOICES, Choices
 from deapsched._files.sheets import csv_files
 from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.table import Table
@@ -31,7 +31,6 @@ from deapsched.problems._parameters import require_parameters
 
 _LIMITS = ("time_limit", "evaluations", "stagnation")
 _SHARED = (*_LIMITS, "objective", "seeds")
-_READING = ("format", "charset", "problem", "columns", "instance", "start_date", "unit")
 _MOST_RUNS = 2_000_000
 
 
@@ -165,7 +164,7 @@ def _grid(choices: Any) -> list[dict[str, Any]]:
 
 
 def _instances(entry: Mapping[str, Any], folder: Path) -> list[Instance]:
-    _require_known(entry, ("files", *_READING, "generator", "parameters", "best_known"))
+    _require_known(entry, ("files", *CHOICES, "generator", "parameters", "best_known"))
     if ("files" in entry) == ("generator" in entry):
         raise InputError("needs either files or generator.")
     known = (
@@ -193,7 +192,7 @@ def _instances(entry: Mapping[str, Any], folder: Path) -> list[Instance]:
 
 def _readings(path: Path, entry: Mapping[str, Any]) -> list[Choices]:
     """How to read each wanted instance of a file. Without `instance`, all are wanted."""
-    given = {name: entry[name] for name in _READING if entry.get(name) is not None}
+    given = {name: entry[name] for name in CHOICES if entry.get(name) is not None}
     if isinstance(given.get("start_date"), date):  # TOML has dates of its own.
         given["start_date"] = given["start_date"].isoformat()
     for name in given.keys() - {"columns", "instance"}:

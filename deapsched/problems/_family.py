@@ -107,13 +107,11 @@ class Search:
     shop: Shop
     objective: str
     run: Run
-    #: Makes a toolbox for the named encoding, or for the default one.
     toolbox: Callable[..., Toolbox]
     is_valid: Callable[[tuple[Task, ...]], bool]
     lower_bound: float = -math.inf
     start: Plan | None = None
     processes: int = 1
-    #: The objectives that break the ties of `objective`, in order.
     lower_ranks: tuple[str, ...] = ()
     #: Off while lower ranks are searched.
     _stops_at_bound: bool = True

@@ -61,3 +61,19 @@ def opening_credit(shop: Shop, first: Floats, later: Floats) -> tuple[Floats, Fl
     possible = np.isfinite(charge) & np.isfinite(first)
     saving = np.subtract(charge, first, out=np.zeros(charge.shape), where=possible)
     return charge, saving.max(axis=0, initial=0)
+
+
+def crew_for(
+    factor: Floats, extra: Floats, job: int, machine: int, base: float
+) -> list[tuple[int, float]]:
+    """Who could do a setup, and in what time. Worker -1 is nobody.
+
+    `factor` is `[machine, worker]`, and `extra` is `[job, machine, worker]` or empty.
+    """
+    if not factor.size or not (base or len(extra)):
+        return [(-1, base)]
+    return [
+        (worker, base * own + (float(extra[job, machine, worker]) if len(extra) else 0))
+        for worker, own in enumerate(factor[machine].tolist())
+        if own < np.inf
+    ]

@@ -15,7 +15,8 @@ from deapsched._model.times import slack
 from deapsched.problems._exact.formulation import Expression, chosen, solved, total
 from deapsched.problems._general.model import NONE
 from deapsched.problems._plant import line_rows
-from deapsched.problems._plant.milp_parts import Interval, PlantFormulation, Run, Step, crew_for
+from deapsched.problems._plant.milp_parts import Interval, PlantFormulation, Run, Step
+from deapsched.problems._setups import crew_for
 
 _SMALLEST_SHARE = 1e-9
 
@@ -95,7 +96,11 @@ class PlantModel(PlantFormulation):
             may_return = origin.tool == run.own.tool != NONE and first > base
             for is_remount in (False, True)[: 1 + may_return]:
                 for worker, setup in crew_for(
-                    plant, run.own.job, machine, first if is_remount else base
+                    plant.factor,
+                    plant.worker_setup,
+                    run.own.job,
+                    machine,
+                    first if is_remount else base,
                 ):
                     end = max(ready + setup, run.low) + self._length(run, machine)
                     if end <= run.up + slack(run.up):

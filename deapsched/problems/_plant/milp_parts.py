@@ -9,7 +9,7 @@ from deapsched._model.objectives import OBJECTIVES, Outcome
 from deapsched._model.shop import table_or
 from deapsched.problems._exact.formulation import Expression, Formulation, total
 from deapsched.problems._general.lowering import latest_end_of
-from deapsched.problems._general.model import NONE, Model
+from deapsched.problems._general.model import Model
 from deapsched.problems._plant.relaxation import Relaxation
 
 
@@ -46,18 +46,6 @@ class PlantFormulation(Formulation):
                 limit = (limit - others) / operation.weight if operation.weight else math.inf
             deadline = min(deadline, limit + (operation.due if objective.needs_due else 0))
         return max(0.0, float(deadline - operation.tail) * (1 + 1e-12))
-
-
-def crew_for(plant: Model, job: int, machine: int, base: float) -> list[tuple[int, float]]:
-    """Who could do a setup, and in what time."""
-    extra = plant.worker_setup
-    if not plant.factor.size or not (base or len(extra)):
-        return [(NONE, base)]
-    return [
-        (worker, base * factor + (float(extra[job, machine, worker]) if len(extra) else 0))
-        for worker, factor in enumerate(plant.factor[machine].tolist())
-        if factor < math.inf
-    ]
 
 
 class Interval(NamedTuple):

@@ -17,7 +17,8 @@ from deapsched._model.task import Task
 from deapsched.problems._bounds import grain
 from deapsched.problems._exact.formulation import Expression, TooLarge, chosen, total
 from deapsched.problems._general.model import NONE
-from deapsched.problems._plant.milp_parts import PlantFormulation, crew_for
+from deapsched.problems._plant.milp_parts import PlantFormulation
+from deapsched.problems._setups import crew_for
 
 _MOST_ARCS = 40_000
 
@@ -119,7 +120,8 @@ class TimeIndexedModel(PlantFormulation):
         for row, column in product(rows, columns):
             base, since = float(plant.setup[machine, row, column]), min(gains["free", row])
             for (worker, time), start in product(
-                crew_for(plant, NONE, machine, base), range(since, stop + 1)
+                crew_for(plant.factor, plant.worker_setup, NONE, machine, base),
+                range(since, stop + 1),
             ):
                 done = self.span(machine, worker, start, time, True)
                 if done is not None and done <= max(gains["prepared", column]):

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from deapsched._model.task import Task
 from deapsched._model.times import slack
 from deapsched.problems._exact.formulation import Expression, Formulation, chosen, solved, total
+from deapsched.problems._setups import crew_for
 from deapsched.problems.parallel._bound import Relaxation
 from deapsched.problems.parallel._rules import BASIC_FEATURES
 from deapsched.problems.parallel._tables import tables_of
@@ -72,19 +73,7 @@ class ParallelModel(Formulation):
                 ready = 0.0 if previous == _FIRST else float(relaxed.end[previous, machine])
                 for job in eligible:
                     base = float(tables.setup[machine, tables.row[previous], tables.column[job]])
-                    crew = {_NOBODY: base}
-                    if self.shop.workers and (base or tables.extra.size):
-                        crew = {
-                            worker: base * factor
-                            + (
-                                float(tables.extra[job, machine, worker])
-                                if tables.extra.size
-                                else 0
-                            )
-                            for worker, factor in enumerate(tables.factor[machine].tolist())
-                            if factor < math.inf
-                        }
-                    for worker, setup in crew.items():
+                    for worker, setup in crew_for(tables.factor, tables.extra, job, machine, base):
                         end = max(ready + setup, self.release[job]) + runs[job]
                         if job != previous and end <= self.latest + slack(self.latest):
                             names = (
