@@ -66,13 +66,9 @@ def _tidy(field: str, value: Any) -> Any:
         return [keyword(name) if isinstance(name, str) else name for name in value]
     if field == "fixed" and isinstance(value, list):
         return [_as_task(row) if isinstance(row, dict) else row for row in value]
-    return (
-        _as_names(value)
-        if field in _NAME_LISTS
-        else value
-        if field in ("name", "start_date")
-        else _as_numbers(value)
-    )
+    if field in _NAME_LISTS:
+        return _as_names(value)
+    return value if field in ("name", "start_date") else _as_numbers(value)
 
 
 def _as_task(row: Document) -> Document:

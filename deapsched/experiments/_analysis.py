@@ -68,13 +68,8 @@ def _scored(rows: Sequence[Row]) -> list[Row]:
             ]
             excess = math.nan if run["value"] is None else run["value"] - reference
             hit = excess <= TOLERANCE * max(1, abs(reference or 0))
-            rpd = (
-                100 * excess / abs(reference)
-                if reference
-                else 0.0
-                if abs(excess) <= TOLERANCE
-                else math.nan
-            )
+            without_scale = 0.0 if abs(excess) <= TOLERANCE else math.nan
+            rpd = 100 * excess / abs(reference) if reference else without_scale
             name = " ".join([run["algorithm"], *choices])
             runs.append(
                 run
