@@ -1,4 +1,4 @@
-"""The accepted plan of the search on queues: pricing a move against it, making that, and undoing it."""
+"""The accepted plan of the search on queues: pricing a move, making it and undoing it."""
 
 from typing import Any, NamedTuple
 
