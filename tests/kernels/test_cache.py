@@ -1,6 +1,7 @@
 """The cache of compiled kernels is never stale, and never in the way."""
 
 import importlib
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -90,3 +91,22 @@ def test_after_warming_up_nothing_is_compiled(problem, cli):
         with clock.on_first_compile(lambda path=path: compilations.append(path.name)):
             assert cli("solve", path, "--evaluations=2000")[0] == 0
     assert compilations == []
+
+
+WORKER = """
+import sys
+from unittest.mock import patch
+import deapsched
+from deapsched._kernels.cache import KernelCache
+from deapsched._solving.solve import _warm_up
+
+shop = deapsched.load(sys.argv[1])
+_warm_up(shop)
+with patch.object(KernelCache, "load_overload", side_effect=SystemExit("a kernel was loaded")):
+    print(deapsched.solve(shop, evaluations=50_000, seed=1).status)
+"""
+
+
+def test_a_worker_that_has_warmed_up_loads_no_kernel_in_its_time():
+    command = [sys.executable, "-c", WORKER, ROOT / "problems/parallel/crew.json"]
+    assert subprocess.check_output(command, text=True).split() == ["feasible"]
