@@ -94,6 +94,7 @@ def test_after_warming_up_nothing_is_compiled(problem, cli):
 
 
 WORKER = """
+import itertools
 import sys
 from unittest.mock import patch
 import deapsched
@@ -101,12 +102,14 @@ from deapsched._kernels.cache import KernelCache
 from deapsched._solving.solve import _warm_up
 
 shop = deapsched.load(sys.argv[1])
-_warm_up(shop)
+# A busy worker: time passes by the clock's readings, so its first short solve is over at once.
+with patch("deapsched._kernels.clock.now", itertools.count(0, 0.02).__next__):
+    _warm_up(shop)
 with patch.object(KernelCache, "load_overload", side_effect=SystemExit("a kernel was loaded")):
     print(deapsched.solve(shop, evaluations=50_000, seed=1).status)
 """
 
 
 def test_a_worker_that_has_warmed_up_loads_no_kernel_in_its_time():
-    command = [sys.executable, "-c", WORKER, ROOT / "problems/parallel/crew.json"]
+    command = [sys.executable, "-c", WORKER, ROOT / "problems/group_flow/assembly.json"]
     assert subprocess.check_output(command, text=True).split() == ["feasible"]
