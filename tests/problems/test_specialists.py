@@ -45,12 +45,12 @@ def encoding_of(shop, objective=None, name=None):
     return deapsched.make_toolbox(shop, objective=objective, encoding=name)._encoding
 
 
-def line_ends(processing, order):
+def line_ends(processing, order, setup=lambda machine, previous, job: 0):
     free, ends = [0] * len(processing[0]), {}
-    for job in order:
+    for previous, job in zip([None, *order], order):
         end = 0
         for machine, time in enumerate(processing[job]):
-            end = free[machine] = max(end, free[machine]) + time
+            end = free[machine] = max(end, free[machine] + setup(machine, previous, job)) + time
         ends[job] = end
     return ends
 
@@ -73,29 +73,62 @@ def no_wait(processing, **fields):
 
 
 @numba.njit
-def screened(tables, line, first, value):
-    return _screening.screen(tables, line, first, value)
+def screened(tables, line, screen, first, value):
+    return _screening.screen_jobs(tables, line, screen, first, value)
+
+
+def assert_screens(shop, order, first, in_lanes, setup=lambda machine, previous, job: 0):
+    tables, processing = in_whole_numbers(encoding_of(shop).tables), shop.processing.tolist()
+    line = _line.new_line(tables)
+    screen = _screening.new_screen(tables, _screening.setups_in_lanes(tables))
+    line.jobs[: len(order)], line.status["length"] = order, len(order)
+    best = {
+        lane: min(
+            max(line_ends(processing, moved(order, order.index(job), place), setup).values())
+            for place in range(len(order))
+            if order[place] != job
+        )
+        for lane, job in enumerate(in_lanes[first : first + WIDTH])
+        if job in order
+    }
+    for value in best.values():
+        assert screened(tables, line, screen, first, float(value)) == tuple(
+            sum(1 << lane for lane, own in best.items() if own < value + margin)
+            for margin in (-1e-6, 1e-6)
+        )
 
 
 @pytest.mark.parametrize(("jobs", "first", "scale"), [(5, 0, 1), (36, 3, 1), (36, 20, 0.37)])
 def test_a_screening_finds_the_jobs_that_have_a_better_place(jobs, first, scale):
-    processing, order = times(jobs, jobs, 3, low=0) * scale, list(range(jobs))
-    tables = in_whole_numbers(encoding_of(deapsched.GroupFlowShop(processing)).tables)
-    line = _line.new_line(tables)
-    line.jobs[:], line.status["length"] = order, jobs
-    best = [
-        min(
-            max(line_ends(processing.tolist(), moved(order, job, place)).values())
-            for place in order
-            if place != job
-        )
-        for job in order[first : first + WIDTH]
-    ]
-    for value in best:
-        assert screened(tables, line, first, float(value)) == tuple(
-            sum(1 << lane for lane, own in enumerate(best) if own < value + margin)
-            for margin in (-1e-6, 1e-6)
-        )
+    shop = deapsched.GroupFlowShop(times(jobs, jobs, 3, low=0) * scale)
+    assert_screens(shop, list(range(jobs)), first, range(jobs))
+
+
+@given(seeds, st.sampled_from([3, 6, 36]), st.sampled_from([1, 0.37]), st.data())
+def test_a_screening_counts_setups_and_passes_over_jobs_that_are_out(seed, jobs, scale, data):
+    chance = np.random.default_rng(seed)
+    given = {"setup": (3, jobs, jobs), "first_setup": (3, jobs)}
+    tables = {name: chance.integers(1, 99, shape) * scale for name, shape in given.items()}
+    absent = data.draw(st.sampled_from([None, *given]))
+    stated = {name: table for name, table in tables.items() if name != absent}
+    shop = deapsched.GroupFlowShop(times(seed, jobs, 3) * scale, **stated)
+
+    def setup(machine, previous, job):
+        if previous is None:
+            return 0 if absent == "first_setup" else tables["first_setup"][machine, job]
+        return 0 if absent == "setup" else tables["setup"][machine, previous, job]
+
+    order = chance.permutation(jobs)[seed % 2 :].tolist()
+    assert_screens(
+        shop, order, data.draw(st.sampled_from(range(0, jobs, WIDTH))), range(jobs), setup
+    )
+
+
+def test_long_setups_do_not_overflow_the_lanes():
+    setup = np.random.default_rng(0).integers(9000, 20000, (2, 8, 8))
+    shop = deapsched.GroupFlowShop(times(0, 8, 2), setup=setup)
+    tables = in_whole_numbers(encoding_of(shop).tables)
+    assert _screening.setups_in_lanes(tables).dtype == np.int32
 
 
 @numba.njit

@@ -19,7 +19,7 @@ from deapsched.problems.group_flow._line import (
     makespan,
     remove,
 )
-from deapsched.problems.group_flow._screening import screen
+from deapsched.problems.group_flow._screening import Screen, screen_jobs
 from deapsched.problems.group_flow._tables import Tables
 
 
@@ -34,6 +34,14 @@ def _staff(tables: Tables, line: Line, crew: Ints) -> None:
         for machine in range(len(line.scale)):
             line.scale[machine] = tables.factor[machine, crew[machine]]
     invalidate(line)
+
+
+@inline
+def _position_of(line: Line, job: int) -> int:
+    position = 0
+    while line.jobs[position] != job:
+        position += 1
+    return position
 
 
 @helper
@@ -74,9 +82,7 @@ def _descend(
         other = below(rng, i + 1)
         turns[i], turns[other] = turns[other], line.jobs[i]
     while idle < length and line.status[0].evaluations < budget:
-        before, position = value, 0
-        while line.jobs[position] != turns[turn]:
-            position += 1
+        before, position = value, _position_of(line, turns[turn])
         value = _reinsert(tables, line, pool, position, False, value)
         start, stop = run_around(tables.group, line.jobs, length, position)
         if below(rng, stop - start) == 0:
@@ -90,21 +96,25 @@ def _descend(
 
 @helper
 def _descend_by_lanes(
-    tables: Tables, line: Line, pool: Ints, value: float, budget: int, rng: Stream
+    tables: Tables, line: Line, screen: Screen, pool: Ints, value: float, budget: int, rng: Stream
 ) -> float:
-    """The same on a plain line. Each screening picks a job that gains, or may move for free."""
+    """The same without groups. Each screening picks a job that gains, or may move for free."""
     status, idle = line.status[0], 0
-    length, first = status.length, below(rng, status.length)
-    while idle < length and status.evaluations + WIDTH * length < status.most_evaluations:
+    length = status.length
+    jobs = len(line.jobs) if tables.has_setups else length
+    first = below(rng, jobs)
+    while idle < jobs and status.evaluations + WIDTH * length < status.most_evaluations:
         if status.evaluations >= budget:
             break
-        first = max(0, min(first, length - WIDTH))
-        better, equal = screen(tables, line, first, value)
+        first = first - first % WIDTH if tables.has_setups else max(0, min(first, length - WIDTH))
+        better, equal = screen_jobs(tables, line, screen, first, value)
         before, chosen = value, better or (equal if below(rng, 2) else 0)
         if chosen:
-            value = _reinsert(tables, line, pool, first + random_lane(rng, chosen), False, value)
+            picked = first + random_lane(rng, chosen)
+            position = _position_of(line, picked) if tables.has_setups else picked
+            value = _reinsert(tables, line, pool, position, False, value)
         idle = 0 if value < before * (1 - 1e-9) else idle + WIDTH
-        first = first + WIDTH if first + WIDTH < length else 0
+        first = first + WIDTH if first + WIDTH < jobs else 0
     return value
 
 
@@ -144,14 +154,11 @@ def insert_groups(tables: Tables, line: Line, waiting: Ints) -> float:
 
 
 @inline
-def _ruin(tables: Tables, line: Line, crew: Ints, pool: Ints, rng: Stream) -> int:
+def _ruin(tables: Tables, line: Line, crew: Ints, pool: Ints, count: int, rng: Stream) -> int:
     """Disturb workers and jobs within groups, and take groups out; return how many jobs left."""
     if below(rng, 3) == 0:
         _try_workers(tables, line, crew, 0.0, math.inf, rng)
     taken = 0
-    count = tuning.FEWEST_REMOVED + below(rng, tuning.MOST_REMOVED - tuning.FEWEST_REMOVED + 1)
-    if len(line.lanes):  # There the rest descends while they are out, which disturbs it enough.
-        count = 1 + (below(rng, 4) == 0)
     for _ in range(count):
         if line.status[0].length == 0:
             break
@@ -170,6 +177,7 @@ def _ruin(tables: Tables, line: Line, crew: Ints, pool: Ints, rng: Stream) -> in
 def iterated_greedy(
     tables: Tables,
     line: Line,
+    screen: Screen,
     state: State,
     best: State,
     crew: Ints,
@@ -192,17 +200,20 @@ def iterated_greedy(
         _staff(tables, line, crew)
         if value == math.inf:
             value = lowest = makespan(tables, line)
-        taken = _ruin(tables, line, crew, pool, rng)
+        count = tuning.FEWEST_REMOVED + below(rng, tuning.MOST_REMOVED - tuning.FEWEST_REMOVED + 1)
+        if len(screen.space):  # The rest descends while they are out, which disturbs it enough.
+            count = 1 + (below(rng, 4) == 0)
+        taken = _ruin(tables, line, crew, pool, count, rng)
         if is_spent(line):
             break
-        if len(line.lanes) and status.length > 1 and not is_spent(line):
+        if len(screen.space) and status.length > 1:
             worth = makespan(tables, line)
-            _descend_by_lanes(tables, line, pool[taken:], worth, cooling.moves, rng)
+            _descend_by_lanes(tables, line, screen, pool[taken:], worth, cooling.moves, rng)
         worth = insert_groups(tables, line, pool[:taken]) if taken else makespan(tables, line)
         if worth == math.inf:
             break
-        if len(line.lanes):
-            worth = _descend_by_lanes(tables, line, pool, worth, cooling.moves, rng)
+        if len(screen.space):
+            worth = _descend_by_lanes(tables, line, screen, pool, worth, cooling.moves, rng)
         else:
             worth = _descend(tables, line, crew, pool, turns, worth, cooling.moves, rng)
         if worth <= value + exponential(
@@ -224,9 +235,7 @@ def construct(tables: Tables, line: Line, state: State, pool: Ints) -> None:
     _staff(tables, line, state.crew)
     value = insert_groups(tables, line, state.sequence)
     for job in state.sequence:
-        position = 0
-        while line.jobs[position] != job:
-            position += 1
+        position = _position_of(line, job)
         start, stop = run_around(tables.group, line.jobs, len(line.jobs), position)
         if stop - start > 1:
             value = _reinsert(tables, line, pool, position, False, value)

@@ -9,9 +9,8 @@ import numpy as np
 
 from deapsched._kernels.arrays import copy, record
 from deapsched._kernels.jit import helper, inline, unsigned
-from deapsched._kernels.lanes import new_table
 from deapsched._model.values import Ints
-from deapsched.problems.group_flow._tables import Tables, fits_16_bits, is_plain
+from deapsched.problems.group_flow._tables import Tables
 
 _STATUS = record(whole=("length", "heads_known", "tails_known", "evaluations", "most_evaluations"))
 
@@ -27,8 +26,6 @@ class Line(NamedTuple):
     trial: Any
     #: One record: the jobs in the line, the valid heads and tails, and the evaluations.
     status: Any
-    #: `[machine, lane]`, twice over, for `screen`. Empty if the line has groups or setups.
-    lanes: Any
 
 
 def new_line(tables: Tables) -> Line:
@@ -37,9 +34,7 @@ def new_line(tables: Tables) -> Line:
     scale = np.ones(machines, kind)
     status = np.zeros(1, _STATUS)
     status["most_evaluations"] = np.iinfo(np.int64).max
-    is_narrow = kind != np.float64 and fits_16_bits(tables)
-    space = new_table(2 * machines * is_plain(tables), kind=np.uint16 if is_narrow else kind)
-    return Line(np.zeros(jobs, np.int64), heads, heads.copy(), scale, scale.copy(), status, space)
+    return Line(np.zeros(jobs, np.int64), heads, heads.copy(), scale, scale.copy(), status)
 
 
 @inline

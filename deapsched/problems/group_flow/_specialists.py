@@ -1,6 +1,7 @@
 """The two searches that price a flow line by its heads: what they support, and running them."""
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from deapsched.problems.group_flow._greedy import State, construct, iterated_gre
 from deapsched.problems.group_flow._line import new_line
 from deapsched.problems.group_flow._line_annealing import anneal_line, new_timing
 from deapsched.problems.group_flow._own_annealing import Workspace, anneal_own_line
+from deapsched.problems.group_flow._screening import can_screen, new_screen, setups_in_lanes
 from deapsched.problems.group_flow._tables import Tables, in_whole_numbers, is_plain
 
 _LINE = frozenset({"horizon", "setup", "first_setup", "workers", "setup_factor"})
@@ -44,7 +46,7 @@ class _LineSearch:
 
 class IteratedGreedy(_LineSearch):
     def pace(self) -> Pace:
-        speed = 10 if is_plain(self.tables) else 1
+        speed = 10 if self._screens else 1
         return Pace(
             walk=speed * 15 * self.places**2 * self.jobs * self.machines + 20_000,
             epoch=speed * 3_000_000 // (self.machines + 5) + min(20 * self.jobs**2, 20_000_000),
@@ -56,12 +58,15 @@ class IteratedGreedy(_LineSearch):
         hot, cold = tuning.GREEDY_HOT * self.unit, tuning.GREEDY_COLD * self.unit
         if is_plain(self.tables):
             hot, cold = tuning.PLAIN_HOT * self.unit, tuning.PLAIN_COLD * self.unit
+        elif self._screens:
+            hot, cold = tuning.SCREENED_HOT * self.unit, tuning.SCREENED_COLD * self.unit
         cooling = cooling_between(epoch.evaluations, hot, cold, epoch.start, epoch.stop)
         pool, turns = np.zeros((2, self.jobs), np.int64)
         compact, most = self._compact, int(min(epoch.most_evaluations, 2**62))
         spent = iterated_greedy(
             compact,
             new_line(compact),
+            new_screen(compact, self._setups),
             last,
             best,
             spare.crew,
@@ -76,6 +81,14 @@ class IteratedGreedy(_LineSearch):
     @cached_property
     def _compact(self) -> Tables:
         return in_whole_numbers(self.tables)
+
+    @cached_property
+    def _screens(self) -> bool:
+        return can_screen(self._compact)
+
+    @cached_property
+    def _setups(self) -> Any:
+        return setups_in_lanes(self._compact)
 
 
 class LineAnnealing(_LineSearch):

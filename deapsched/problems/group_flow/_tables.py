@@ -61,12 +61,16 @@ def in_whole_numbers(tables: Tables) -> Tables:
     return tables._replace(processing=times[0].astype(np.int32), setup=times[1].astype(np.int32))
 
 
+def is_ungrouped(tables: Tables) -> bool:
+    """Whether any job can stand anywhere."""
+    return bool(tables.group.max() + 1 == len(tables.group))
+
+
 def is_plain(tables: Tables) -> bool:
-    """Whether any job can stand anywhere, and has no setups."""
-    return not tables.has_setups and tables.group.max() + 1 == len(tables.group)
+    return not tables.has_setups and is_ungrouped(tables)
 
 
 def fits_16_bits(tables: Tables) -> bool:
-    """For a plain line in whole numbers. A path takes one step for each job and each machine."""
-    times = tables.processing
-    return times.max(axis=0).sum() + times.max(axis=1).sum() < 64_000
+    """For whole numbers. A path takes one step for each machine, and one for each job and setup."""
+    times, setups = tables.processing, tables.setup.max(axis=(0, 2))[tables.column]
+    return times.max(axis=0).sum() + times.max(axis=1).sum() + setups.sum() < 64_000

@@ -3,8 +3,9 @@
 #: Iterated greedy: temperatures in typical times, and the groups or jobs that a step disturbs.
 GREEDY_HOT, GREEDY_COLD = 0.1, 0.025
 FEWEST_REMOVED, MOST_REMOVED = 2, 8
-#: Its temperatures on a line without groups or setups.
+#: Its temperatures where it screens jobs in lanes: on a line without setups, and on one with them.
 PLAIN_HOT, PLAIN_COLD = 0.12, 0.04
+SCREENED_HOT, SCREENED_COLD = 0.18, 0.05
 #: Annealing: a group shifts many jobs, so the heat grows by its size to one of these powers.
 SUM_HEAT_POWER, OTHER_HEAT_POWER = 1.5, 0.5
 
