@@ -8,7 +8,7 @@ import math
 
 from deapsched._kernels.arrays import exchange_blocks, run_around
 from deapsched._kernels.chance import Stream, below, uniform
-from deapsched._kernels.jit import helper, inline
+from deapsched._kernels.jit import helper, inline, unsigned
 from deapsched.problems.parallel._loads import tuning
 from deapsched.problems.parallel._loads.estimates import Estimates
 from deapsched.problems.parallel._loads.queues import (
@@ -44,7 +44,7 @@ def _place(
     """Put a job where it costs least, if that is at most `allowed`."""
     best_machine, best_position = -1, 0
     for machine in costs.ranked[job]:
-        work, load = costs.work[job, machine], queues.load[machine]
+        work, load = costs.work[unsigned(job), unsigned(machine)], queues.load[unsigned(machine)]
         if work == math.inf or work - costs.rebate * work > allowed + 3 * costs.unit:
             break
         old = price(penalty, load) + costs.rebate * work

@@ -65,7 +65,8 @@ def price(penalty: LoadPenalty, load: float) -> float:
 
 @inline
 def arc(costs: Estimates, machine: int, previous: int, job: int) -> float:
-    return costs.scale[machine] * costs.leaving[machine, costs.row[previous], costs.column[job]]
+    machine, column = unsigned(machine), costs.column[unsigned(job)]
+    return costs.scale[machine] * costs.leaving[machine, costs.row[previous], column]
 
 
 @inline
@@ -75,8 +76,8 @@ def before(queues: Queues, machine: int, position: int) -> int:
 
 @inline
 def position_of(queues: Queues, job: int) -> int:
-    machine, position = queues.home[job], 0
-    while queues.jobs[machine, position] != job:
+    machine, position = unsigned(queues.home[job]), 0
+    while queues.jobs[machine, unsigned(position)] != job:
         position += 1
     return position
 
@@ -104,7 +105,7 @@ def touch(queues: Queues, machine: int) -> None:
 def settle(queues: Queues, keep: bool) -> None:
     """End a move by keeping it or taking it back."""
     for i in range(queues.touched_count[0]):
-        machine = queues.touched[i]
+        machine = unsigned(queues.touched[i])
         if not keep:
             queues.size[machine], queues.load[machine] = (
                 queues.saved_size[machine],
@@ -112,7 +113,7 @@ def settle(queues: Queues, keep: bool) -> None:
             )
             for position in range(queues.size[machine]):
                 job = queues.jobs[machine, position] = queues.saved_jobs[machine, position]
-                queues.home[job] = machine
+                queues.home[unsigned(job)] = machine
         queues.saved_size[machine] = -1
     queues.touched_count[0], queues.rebates[0] = 0, 0.0
 
@@ -122,7 +123,7 @@ def change(queues: Queues, penalty: LoadPenalty) -> float:
     """What the move so far has added to the price."""
     total = -queues.rebates[0]
     for i in range(queues.touched_count[0]):
-        machine = queues.touched[i]
+        machine = unsigned(queues.touched[i])
         old = queues.saved_load[machine]
         total += price(penalty, queues.load[machine]) - price(penalty, old)
     return total
@@ -143,23 +144,25 @@ def _detour(
 
 @inline
 def take(costs: Estimates, queues: Queues, machine: int, position: int) -> int:
+    machine = unsigned(machine)
     touch(queues, machine)
-    job = queues.jobs[machine, position]
+    job = queues.jobs[machine, unsigned(position)]
     queues.load[machine] -= _detour(costs, queues, machine, job, position, position + 1)
     queues.rebates[0] -= costs.rebate * costs.work[job, machine]
     queues.size[machine] -= 1
     for i in range(position, queues.size[machine]):
-        queues.jobs[machine, i] = queues.jobs[machine, i + 1]
+        queues.jobs[machine, unsigned(i)] = queues.jobs[machine, unsigned(i + 1)]
     return job
 
 
 @inline
 def put(costs: Estimates, queues: Queues, machine: int, position: int, job: int) -> None:
+    machine = unsigned(machine)
     touch(queues, machine)
     queues.load[machine] += _detour(costs, queues, machine, job, position, position)
     queues.rebates[0] += costs.rebate * costs.work[job, machine]
     for i in range(queues.size[machine], position, -1):
-        queues.jobs[machine, i] = queues.jobs[machine, i - 1]
+        queues.jobs[machine, unsigned(i)] = queues.jobs[machine, unsigned(i - 1)]
     queues.jobs[machine, position] = job
     queues.size[machine] += 1
     queues.home[job] = machine
@@ -170,6 +173,7 @@ def cheapest_position(
     costs: Estimates, queues: Queues, machine: int, job: int
 ) -> tuple[int, float]:
     """Where the job adds least to a machine's load, and how much."""
+    machine, job = unsigned(machine), unsigned(job)
     own_row, own_column = costs.row[job], costs.column[job]
     row = costs.row[-1]
     best, lowest = 0, np.float32(math.inf)
