@@ -43,6 +43,8 @@ class LoadSearch:
         elif shop.workers:
             is_large = len(shop.jobs) > tuning.LARGE_CREW_JOBS
             self._phase = tuning.LARGE_BEFORE_GENERAL if is_large else tuning.BEFORE_GENERAL
+        elif goal.terms[0].is_max:
+            self._phase = tuning.makespan_phase(len(shop.jobs) / len(shop.machines))
         #: The point on the cooling curve at which a search with workers takes over.
         self.handover = self._phase.handover
         setups_only = not goal.terms[0].of_machines
@@ -62,7 +64,7 @@ class LoadSearch:
         cooling = cooling_between(
             epoch.evaluations,
             self._phase.hot * unit,
-            tuning.COLD * unit,
+            self._phase.cold * unit,
             epoch.start / span,
             epoch.stop / span,
         )

@@ -9,6 +9,9 @@ from deapsched.problems._paths.search import Settings
 HOT, COLD = 0.75, 0.17
 #: What a unit of load past the record costs on top.
 EXCESS_RATE = 3.0
+#: That suits queues of this many jobs. Long ones even out by themselves and short ones do not, so
+#: for the makespan the rate follows their length, within these limits, and the heat the rate.
+USUAL_QUEUE, EXCESS_RATES, HEAT_POWER = 7.0, (1.2, 6.0), 0.7
 #: Shares of moves, as running totals: a family's run; blocks within a queue; ruin and recreate.
 RUN_TRADES, BLOCK_EXCHANGES, REBUILDS = 0.08, 0.4, 0.45
 #: Threads anneal one walk together if each has this many machines, so that few moves collide.
@@ -31,6 +34,15 @@ class Phase(NamedTuple):
     setup_price: float = 1.0
     #: The share of that time, beyond the quickest worker's, which counts in a machine's load.
     share_of_delays: float = 1.0
+    cold: float = COLD
+
+
+def makespan_phase(jobs_per_machine: float) -> Phase:
+    """The whole walk, on a shop without workers."""
+    rate = EXCESS_RATE * USUAL_QUEUE / jobs_per_machine
+    rate = min(max(rate, EXCESS_RATES[0]), EXCESS_RATES[1])
+    heat = ((1 + rate) / (1 + EXCESS_RATE)) ** HEAT_POWER
+    return Phase(hot=HOT * heat, cold=COLD * heat, excess_rate=rate)
 
 
 #: With workers, before the general search: on shops of up to LARGE_CREW_JOBS, and on larger ones.
