@@ -7,7 +7,7 @@
   if (!chart) return;
 
   const THEMES = {
-    light: { paper: "#fff", ink: "#1b1f24", rule: "#e4e7eb", closed: "#0000001a", setup: "#c9ced6",
+    light: { paper: "#fff", ink: "#1b1f24", rule: "#e4e7eb", closed: "#0000001a", setup: "#a3acb9",
       downtime: "#59616b", pause: "#59616b", late: "#c00000", now: "#0050b0", veil: "#ffffffa8" },
     dark: { paper: "#14171b", ink: "#e7eaee", rule: "#2a3038", closed: "#ffffff17", setup: "#6d7784",
       downtime: "#a89078", pause: "#9aa4af", late: "#ff5a4f", now: "#6cb0ff", veil: "#14171b80" },
