@@ -60,6 +60,8 @@ class Outputs(NamedTuple):
     plans: Sequence[Path]
     chart: Path | None
     window: Window
+    is_brief: bool
+    opens: bool
 
     def prepare(self, *inputs: Path) -> None:
         """Refuse now what could not be written after the search."""
@@ -67,9 +69,10 @@ class Outputs(NamedTuple):
         options.require_outputs([*wanted, (self.chart, IMAGE_SUFFIXES)], *inputs)
         if self.chart is None and any(self.window):
             raise click.UsageError("--from, --to and --page are for a chart. Add --gantt IMAGE.")
-        if (
-            self.chart is not None
-        ):  # The search leaves Python idle, so matplotlib can load meanwhile.
+        if self.opens and self.chart is None and not self.plans:
+            raise click.UsageError("--open shows a saved file. Add --output plan.html.")
+        if self.chart is not None:
+            # The search leaves Python idle, so matplotlib can load meanwhile.
             threading.Thread(target=import_module, args=["deapsched.plots"]).start()
 
 
@@ -83,10 +86,11 @@ def outputs(command: Callable[..., Any]) -> Callable[..., Any]:
     )
     @click.option("--gantt", type=options.PATH, metavar="IMAGE", help="Draw it: .png, .svg, .pdf.")
     @window
+    @click.option("--brief", is_flag=True, help="Print the result, but not how it was found.")
+    @click.option("--open", "opens", is_flag=True, help="Open the chart, or the last --output.")
     @wraps(command)
-    def writing(
-        *given: Any, output: Sequence[Path], gantt: Path | None, window: Window, **others: Any
-    ) -> Any:
-        return command(*given, outputs=Outputs(output, gantt, window), **others)
+    def writing(*given: Any, **others: Any) -> Any:
+        own = Outputs(*map(others.pop, ("output", "gantt", "window", "brief", "opens")))
+        return command(*given, outputs=own, **others)
 
     return writing

@@ -11,8 +11,8 @@ import deapsched._solving.solve as solver
 from deapsched._cli import options
 from deapsched._cli.keeping import Keeper, save_somewhere
 from deapsched._cli.outputs import Outputs, outputs
-from deapsched._cli.summary import summary
-from deapsched._cli.terminal import BAD_INPUT, INTERRUPTED, NO_PLAN, progress_bar, say
+from deapsched._cli.summary import brief, summary
+from deapsched._cli.terminal import BAD_INPUT, INTERRUPTED, NO_PLAN, progress_bar, say, show_file
 from deapsched._errors import located, number
 from deapsched._files.reading import Reading
 from deapsched._kernels.threads import allowed_cores
@@ -136,14 +136,16 @@ def run_search(
     with deferred_interrupt(lambda: True):
         report = report_on(shop, plan)
         saved = [path for path in outputs.plans if save_somewhere(plan, report, path)]
-    say(summary(shop, reading, plan, report))
+    say((brief if outputs.is_brief else summary)(shop, reading, plan, report))
     for path in saved:
         say(f"{'plan':<12} {path}")
     if failure is not None:
         raise failure
-    if outputs.chart is not None and plan.tasks:
-        for path in outputs.window.draw(shop, plan, outputs.chart):
-            say(f"{'chart':<12} {path}")
+    charts = outputs.window.draw(shop, plan, outputs.chart) if outputs.chart and plan.tasks else []
+    for path in charts:
+        say(f"{'chart':<12} {path}")
+    if outputs.opens and plan.tasks and (charts or saved):
+        show_file(charts[0] if charts else saved[-1])
     return (
         BAD_INPUT if len(saved) < len(outputs.plans) else status or (0 if plan.tasks else NO_PLAN)
     )

@@ -84,15 +84,32 @@ def _neglects_due_dates(shop: Shop, plan: Plan) -> bool:
 
 def summary(shop: Shop, reading: Reading, plan: Plan, report: Report | None) -> str:
     """Two paragraphs: how the file was read, and the plan."""
-    lines = []
-    if plan.value is None:
-        lines.append(("status", f"{plan.status}: {plan.reason}"))
-    else:
+    lines = _status(plan)
+    if plan.value is not None:
         value = rounded(plan.value) + (report.remark_on(str(plan.objective)) if report else "")
-        lines += [("status", f"{plan.status}, checked"), (str(plan.objective), value)]
+        lines.append((str(plan.objective), value))
     lines += _certainty(plan)
     lines += [(name, rounded(value)) for name, value in list((plan.values or {}).items())[1:]]
-    lines += outcome(report) if report and plan.tasks else []
+    lines += _for_the_planner(shop, plan, report)
+    effort = f"{plan.evaluations:,} evaluations, {plan.seconds:.1f} s"
+    lines.append(("search", f"{plan.algorithm}, seed {plan.seed}, {effort}"))
+    return f"{aligned(understanding(shop, reading))}\n\n{aligned(lines)}"
+
+
+def brief(shop: Shop, reading: Reading, plan: Plan, report: Report | None) -> str:
+    """The result alone. What was not read is still named, and why there is no plan."""
+    lines = [line for line in understanding(shop, reading) if line[0] == "skipped"]
+    lines += [] if plan.tasks else _status(plan)
+    return aligned(lines + _for_the_planner(shop, plan, report))
+
+
+def _status(plan: Plan) -> list[tuple[str, str]]:
+    has_plan = plan.value is not None
+    return [("status", f"{plan.status}, checked" if has_plan else f"{plan.status}: {plan.reason}")]
+
+
+def _for_the_planner(shop: Shop, plan: Plan, report: Report | None) -> list[tuple[str, str]]:
+    lines = outcome(report) if report and plan.tasks else []
     if plan.tasks and _neglects_due_dates(shop, plan):
         advice = "To keep them, give --objective total_tardiness."
         lines.append(("warning", f"due dates are not optimised, and only break ties. {advice}"))
@@ -100,16 +117,15 @@ def summary(shop: Shop, reading: Reading, plan: Plan, report: Report | None) -> 
     if slivers := [t for t in plan.tasks if t.share is not None and t.share < TOLERANCE]:
         places = listing(f"{task.job} on {task.machine}" for task in slivers)
         lines.append(("bridges", f"{places}: next to nothing is made, to shorten a changeover"))
-    effort = f"{plan.evaluations:,} evaluations, {plan.seconds:.1f} s"
-    lines.append(("search", f"{plan.algorithm}, seed {plan.seed}, {effort}"))
-    return f"{aligned(understanding(shop, reading))}\n\n{aligned(lines)}"
+    return lines
 
 
 def _changes(plan: Plan) -> list[tuple[str, str]]:
     if plan.changes is None or not plan.tasks:
         return []
     counts = Counter(change.kind for change in plan.changes if change.kind != "note")
-    lines = [("changes", ", ".join(f"{count} {kind}" for kind, count in counts.items()) or "none")]
+    kinds = ", ".join(f"{count} {kind}" for kind, count in counts.items())
+    lines = [("changes", kinds or "none. If you expected some, check that your edits are saved.")]
     moves = [own for own in plan.changes if own.kind not in ("note", "interrupted", "not begun")]
     moves.sort(key=lambda own: ("added", "moved", "later", "earlier", "removed").index(own.kind))
     lines += [("", f"{own.job}: {own.note}") for own in moves[:_MOST_CHANGES]]

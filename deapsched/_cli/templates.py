@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from deapsched._cli import options
-from deapsched._cli.terminal import say
+from deapsched._cli.terminal import say, show_file
 from deapsched._errors import InputError, located, unknown
 from deapsched._files import disk, documents
 from deapsched._files.sheets import workbook_writing
@@ -27,7 +27,8 @@ _NAMES = "\b\nNames:\n" + "\n".join(f"  {name:<9}{own[0]}" for name, own in TEMP
 @click.option(
     "--start-date", metavar="DATE", help="The example's first day. By default next Monday."
 )
-def template(name: str, output: Path | None, start_date: str | None) -> None:
+@click.option("--open", "opens", is_flag=True, help="Open it in your spreadsheet program.")
+def template(name: str, output: Path | None, start_date: str | None, opens: bool) -> None:
     """Write a filled example of a planner's workbook, with notes."""
     known = [own for own, (*_, others) in TEMPLATES.items() if name.lower() in (own, *others)]
     if not known:
@@ -48,3 +49,5 @@ def template(name: str, output: Path | None, start_date: str | None) -> None:
             rows = [[*row, *[None] * (width - len(row))] for row in sheet.rows]
             documents.write_table(rows, path / f"{sheet.title}.csv")
     say(str(path))
+    if opens:
+        show_file(path)

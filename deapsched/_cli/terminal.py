@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 
 import click
 
@@ -17,6 +18,12 @@ def say(text: str, *, error: bool = False) -> None:
         c if (c >= " " and not "\x7f" <= c <= "\x9f") or c == "\n" else repr(c)[1:-1] for c in text
     )
     click.echo(safe, err=error)
+
+
+def show_file(path: Path) -> None:
+    """Open a file in the program that the desktop has for its kind."""
+    if click.launch(str(path.resolve())):
+        say(f"{path} is saved, but no program was found to show it. Open it yourself.", error=True)
 
 
 @contextmanager

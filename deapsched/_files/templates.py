@@ -24,7 +24,7 @@ _NOTES = {
     "outside its shifts. A shift may end on the next morning.",
     "holidays": "Every machine is closed from the first day through the last.",
     "downtime": "No work runs in this time, or pauses across it. Enter a breakdown here, and run: "
-    "deapsched replan FILE plan.xlsx --now 'YYYY-MM-DD HH:MM' --output plan-2.xlsx",
+    'deapsched replan FILE plan.xlsx --now "YYYY-MM-DD HH:MM" --output plan-2.xlsx',
     "workers": "Each setup needs one of these people. Without this sheet, setups need nobody.",
     "absence": "That worker is away from the first day through the last.",
     "machines": "Mounted is what a machine is set up for at the start. Capacity is how many orders "
@@ -97,8 +97,8 @@ def _presses(days: list[date]) -> _Tables:
             ["Late setter", "Mon-Fri", "14:00", "22:00"],
         ],
         "downtime": [
-            ["Machine", "From", "To", "Reason"],
-            ["Press 1", _at(days[3], 6), _at(days[3], 10), "Service"],
+            ["Machine", "From", "To"],
+            ["Press 1", _at(days[3], 6), _at(days[3], 10)],
         ],
         "absence": [["Worker", "From", "To"], ["Late setter", days[4], days[4]]],
         "holidays": [["From", "To"], [days[7], days[7]]],

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 
+import click
 import pytest
 
 import deapsched
@@ -24,6 +25,27 @@ def test_solve_draw_and_check(cli, tmp_path):
     plan.write_text(json.dumps(edited))
     status, output, _ = cli("check", CREW, plan)
     assert status == 1 and f"{lost['job']} is missing" in output
+
+
+def test_open_shows_the_chart_or_says_why_it_cannot(cli, tmp_path, monkeypatch):
+    opened, plan, chart = [], tmp_path / "plan.json", tmp_path / "chart.png"
+    monkeypatch.setattr(click, "launch", lambda path: opened.append(path) or 1)
+    status, _, error = cli("solve", CREW, "--open")
+    assert status == 2 and "Add --output" in error and not opened
+    status, _, error = cli(
+        "solve", CREW, "--evaluations=50", "--output", plan, "--gantt", chart, "--open"
+    )
+    assert status == 0 and opened == [str(chart)] and "Open it yourself" in error
+
+
+def test_a_brief_summary_still_names_what_was_skipped_and_why_there_is_no_plan(cli, tmp_path):
+    (tmp_path / "orders.csv").write_text("Job,M1,M2\nA,3,4\nB,5,6\n")
+    (tmp_path / "downtime.csv").write_text("Machine,From,To,Reason\nM1,1,2,Service\n")
+    output = cli("solve", tmp_path, "--evaluations=50", "--brief")[1]
+    assert [line.split()[0] for line in output.splitlines()] == ["skipped", "finish"]
+    deapsched.load(CREW).replace(horizon=10).save(tmp_path / "shop.json")
+    status, output, _ = cli("solve", tmp_path / "shop.json", "--evaluations=50", "--brief")
+    assert status == 1 and output.startswith("status") and "horizon" in output
 
 
 def test_no_plan_is_status_1(cli, tmp_path):
