@@ -3,38 +3,41 @@
 import re
 import shlex
 
+import click
 import openpyxl
 
 import deapsched
 from tests.support import ROOT
 
 STEP = re.compile(
-    r"```sh\n(?P<commands>.*?)```|```text\n(?P<shown>.*?)```"
-    r"|row to sheet `(?P<sheet>\w+)`[^|]*(?P<table>\|.*?\|)\n\n",
+    r"```sh\n(?P<commands>.*?)```"
+    r"|last row of sheet `(?P<sheet>\w+)`[^`]*```text\n(?P<row>.*?)\n```",
     re.DOTALL,
 )
 
 
-def add_row(title, table):
-    header, _, row = ([c.strip() for c in line.split("|")[1:-1]] for line in table.splitlines())
+def paste(title, row):
     book = openpyxl.load_workbook("shop.xlsx")
-    assert [cell.value for cell in book[title][1]][: len(header)] == header
-    book[title].append([cell or None for cell in row])
+    book[title].append([cell or None for cell in row.split("\t")])
     book.save("shop.xlsx")
 
 
 def test_from_the_template_to_a_second_plan(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    output = ""
-    for step in STEP.finditer((ROOT / "docs/tutorial.md").read_text()):
+    opened, said = [], {}
+    monkeypatch.setattr(click, "launch", opened.append)
+    text = "".join((ROOT / f"docs/{page}.md").read_text() for page in ("tutorial", "own-plant"))
+    for step in STEP.finditer(text):
         for command in (step["commands"] or "").splitlines():
             words = shlex.split(command)[1:]
             budget = ["--evaluations=100000", "--seed=1"] * (words[0] in ("solve", "replan"))
-            status, output, _ = cli(*words, *budget)
+            status, said[words[0]], _ = cli(*words, *budget)
             assert status == 0
-        assert (step["shown"] or "") in output
         if step["sheet"]:
-            add_row(step["sheet"], step["table"])
+            paste(step["sheet"], step["row"])
+    assert opened == [str(tmp_path / name) for name in ("shop.xlsx", "plan.html", "plan-2.html")]
+    assert "late jobs    none" in said["solve"] and len(said["solve"].splitlines()) == 5
+    assert "why late" in said["replan"]
     old, new = map(deapsched.load_plan, ("plan.xlsx", "plan-2.xlsx"))
     assert {task for task in old.tasks if task.end <= new.now} < set(new.tasks)
     assert ("1013", "added") in [change[:2] for change in new.changes]
