@@ -22,14 +22,8 @@ def _packer(count: int, code: str) -> Any:
 
 
 def whole_array(genes: Collection[Any]) -> Ints:
-    if type(genes) is list and len(genes) >= _FEWEST_AS_BYTES:
-        try:
-            return np.frombuffer(bytearray(genes), np.uint8).astype(np.int64)
-        except ValueError:  # A gene is not from 0 to 255.
-            pass
-    packed = np.empty(len(genes), np.int64)
-    _packer(len(genes), "q")(packed, 0, *genes)
-    return packed
+    is_long = type(genes) is list and len(genes) >= _FEWEST_AS_BYTES
+    return joined_array((genes,)) if is_long else _packed_whole(genes)
 
 
 def joined_array(parts: Collection[Any]) -> Ints:
@@ -39,8 +33,14 @@ def joined_array(parts: Collection[Any]) -> Ints:
         for part in parts:
             packed += bytearray(part if type(part) is list else [*part])
     except ValueError:  # A gene is not from 0 to 255.
-        return whole_array(list(chain.from_iterable(parts)))
+        return _packed_whole(list(chain.from_iterable(parts)))
     return np.frombuffer(packed, np.uint8).astype(np.int64)
+
+
+def _packed_whole(genes: Collection[Any]) -> Ints:
+    packed = np.empty(len(genes), np.int64)
+    _packer(len(genes), "q")(packed, 0, *genes)
+    return packed
 
 
 def real_array(genes: Collection[Any]) -> Floats:

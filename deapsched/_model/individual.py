@@ -45,10 +45,13 @@ class Individual(list[Any]):
         if not self or not isinstance(self[0], _PARTS):
             twin.extend(self)
         else:
-            twin.extend([part.copy() if type(part) is list else copy(part) for part in self])
-        for name, value in vars(self).items():
-            is_plain = type(value) is Fitness and name == "fitness"
-            setattr(twin, name, value.__deepcopy__(memo) if is_plain else deepcopy(value, memo))
+            for part in self:
+                twin.append(part.copy() if type(part) is list else copy(part))
+        own = self.__dict__
+        if len(own) == 1 and type(fitness := own.get("fitness")) is Fitness:
+            twin.fitness = fitness.__deepcopy__(memo)
+        else:
+            twin.__dict__ = deepcopy(own, memo)
         return twin
 
 

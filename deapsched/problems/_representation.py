@@ -122,7 +122,7 @@ class Representation(ABC):
             timetable = self._spare_timetables.pop()
         except IndexError:
             timetable = self.new_timetable()
-        if self._own_terms or not self._scores(individual, timetable):
+        if self._has_own_terms or not self._scores(individual, timetable):
             self.simulate(individual, timetable)
         values = self.fitness_of(timetable)
         self._spare_timetables.append(timetable)
@@ -134,9 +134,15 @@ class Representation(ABC):
 
     def fitness_of(self, timetable: Timetable) -> tuple[float, ...]:
         goals, fitness = self.goals, self._pinned(scoring.fitness)
+        if len(goals) == 1 and not self._has_own_terms:
+            return (fitness(goals[0], timetable),)
         values = tuple([fitness(goal, timetable) for goal in goals])
         self._own_terms.raise_any(goals)
         return values
+
+    @cached_property
+    def _has_own_terms(self) -> bool:
+        return bool(self._own_terms)
 
     @cached_property
     def _pinned(self) -> Callable[[Any], Any]:

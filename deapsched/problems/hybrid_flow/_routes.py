@@ -18,7 +18,7 @@ from deapsched._model.own_functions import OwnFunction
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task
-from deapsched._model.values import Names
+from deapsched._model.values import Floats, Names
 from deapsched.algorithms._run import Run, spending
 from deapsched.algorithms._walk import Epoch, Pace, stretched
 from deapsched.problems import _genes
@@ -157,7 +157,9 @@ class RouteEncoding(RouteGenes):
                 return False
             order, machines, batching, delay, work_weight, style = individual
             whole = joined_array((order, machines, batching, style))
-            delay, work_weight = real_array(delay), real_array(work_weight)
+            zeros, no_delay = self._no_delay  # As most individuals have, and packing is slow.
+            delay = no_delay if type(delay) is list and delay == zeros else real_array(delay)
+            work_weight = real_array(work_weight)
         except MISFITS:
             return False
         return self._pinned(score)(
@@ -176,6 +178,11 @@ class RouteEncoding(RouteGenes):
     @cached_property
     def _spare_routes(self) -> Routes:
         return self.routes_of(self.genes_in_order(list(range(self.job_count))))
+
+    @cached_property
+    def _no_delay(self) -> tuple[list[float], Floats]:
+        zeros = self._plain([], 0.0, decoder.FORWARD)[3]
+        return zeros, real_array(zeros)
 
     @cached_property
     def _sizes(self) -> list[int]:

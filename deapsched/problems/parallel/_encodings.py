@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import filterfalse
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from deapsched._model.randomness import random
 from deapsched._model.task import Task
 from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.operators._crossover import two_cuts
-from deapsched.operators._reordering import random_mask, reorder
+from deapsched.operators._reordering import mask_between, opposite, random_mask, reorder
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Encoding, Genes
 from deapsched.problems._general.builder import new_schedule
@@ -128,11 +127,8 @@ class Assignment(ParallelEncoding):
     def mate(self, ind1: Any, ind2: Any) -> tuple[Any, Any]:
         """A stretch of the order stays. Other jobs take the other parent's order and choices."""
         start, stop = two_cuts(self.job_count)
-        orders = ind1[0][:], ind2[0][:]
-        stretches = [order[start:stop] for order in orders]
-        for child, kept, order in zip((ind1, ind2), stretches, reversed(orders)):
-            others = list(filterfalse(set(kept).__contains__, order))
-            child[0][:] = others[:start] + kept + others[start:]
+        stretches = ind1[0][start:stop], ind2[0][start:stop]
+        reorder(ind1[0], ind2[0], opposite(mask_between(self.job_count, start, stop)))
         for first, second in zip(ind1[1:], ind2[1:]):
             if first != second:
                 olds = first[:], second[:]
