@@ -68,7 +68,8 @@ class OwnTerms:
 
     @property
     def may_read_tasks(self) -> bool:
-        return any(callback.may_read_tasks for callback in self._callbacks.values())
+        callbacks = self._callbacks.values()
+        return bool(self._former.size) or any(callback.may_read_tasks for callback in callbacks)
 
     def added_to(self, goals: list[Goal], samples: list[tuple[Task, ...]]) -> list[Goal]:
         """A function's unit is unknown, so rates and penalties go by its values on `samples`."""

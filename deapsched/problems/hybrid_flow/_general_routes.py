@@ -101,7 +101,8 @@ class GeneralRoutes(RouteGenes):
 
     def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
         last, goal = self.routes_of(individual), scoring.softened(self.goals[0], epoch.start)
-        timetable = scoring.new_timetable(self.shop, self.task_count() * bool(len(goal.own)))
+        reads_tasks = self._own_terms.may_read_tasks
+        timetable = scoring.new_timetable(self.shop, self.task_count() * reads_tasks)
         self.decode_routes(last, timetable)
         visible, window = self._window(epoch)
         state = last._replace(order=last.order[:visible])
