@@ -16,8 +16,9 @@ from deapsched._kernels.jit import kernel
 from deapsched._kernels.lanes import WIDTH
 from deapsched.algorithms import Run
 from deapsched.problems import _loads
+from deapsched.problems._general.search import control_of
 from deapsched.problems._sweeps import annealing, own_annealing
-from deapsched.problems._sweeps.trial import show_lane
+from deapsched.problems._sweeps.trial import show_lane, show_order
 from deapsched.problems.group_flow import _line, _screening
 from deapsched.problems.group_flow._beam.search import beams
 from deapsched.problems.group_flow._tables import in_whole_numbers
@@ -205,6 +206,33 @@ def test_a_sweep_shows_a_function_each_move_as_the_builder_does(seed, jobs, func
         for lane in range(min(WIDTH, jobs - first)):
             worth = asked(own.goals[0], line, space, trial, order, origin, first, swaps, lane)
             assert (worth,) == own.evaluate(moved(order.tolist(), origin, first + lane, swaps))
+
+
+@numba.njit
+def late_past_65(timetable):
+    if timetable.completion.max() > timetable.machine_end[-1]:
+        return math.nan
+    return 3 * np.maximum(0.0, timetable.completion - 65).sum()
+
+
+@kernel
+def measure_slopes(goal, control, line, space, trial, jobs):
+    annealing.retime(line, space, jobs, 0)
+    show_order(line, space, trial, jobs)
+    for job in jobs[:-1]:
+        own_annealing._measure_slope(
+            goal, control, line, trial, job, own_annealing._cost(goal, control, trial)
+        )
+
+
+def test_sweeps_find_where_a_function_begins_to_charge_a_job():
+    own = encoding_of(deapsched.GroupFlowShop(np.full((20, 2), 10)), late_past_65, "order")
+    goal, line, jobs = own.goals[0], own.sweeps.line, np.arange(20)
+    space = control_of([], 20, goal), line, annealing.new_workspace(line), own.sweeps.new_trial()
+    measure_slopes(goal, *space, jobs)
+    assert line.due[:6] == pytest.approx([65] * 5 + [0])  # The sixth job is late already.
+    measure_slopes(goal, *space, np.roll(jobs, 10))
+    assert line.due[:5] == pytest.approx([65] * 5) and line.weight[:19] == pytest.approx(3)
 
 
 @pytest.mark.parametrize("rules", [[], [first_ends_late]])

@@ -55,6 +55,7 @@ class JobList(NamedTuple):
     in_parallel: bool
     #: What a unit of any job's end costs besides, so that early jobs make room.
     end_price: float
+    mean_time: float
     #: Changes of cost below this are rounding error.
     noise: float
     has_releases: bool

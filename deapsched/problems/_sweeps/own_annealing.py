@@ -2,7 +2,7 @@
 
 The lanes give every job's end for `WIDTH` moves at once. The functions are then asked about them in
 a random order, until one move is accepted. The cost's slopes, which are measured as the walk goes,
-rule most moves out beforehand: a convex function rises by at least what they say.
+rule most moves out beforehand: a convex function rises by about what they say, or by more.
 """
 
 from deapsched._kernels import scoring
@@ -37,19 +37,39 @@ def _cost(goal: Goal, control: Control, trial: Trial) -> float:
 
 
 @helper
-def _measure_slope(
-    goal: Goal, control: Control, line: JobList, trial: Trial, job: int, cost: float
-) -> None:
-    """Of the job's end, with its last task. It takes the place of the job's weight."""
-    end, step = trial.timetable.completion[job], 10 * line.noise
+def _cost_if_later(
+    goal: Goal, control: Control, line: JobList, trial: Trial, job: int, delay: float
+) -> float:
+    end = trial.timetable.completion[job]
     last_task = trial.timetable.tasks[(job + 1) * line.machines - 1 :][:1]
-    trial.timetable.completion[job] = end + step
+    trial.timetable.completion[job] = end + delay
     for task in last_task:
-        task.end = end + step
-    line.weight[job] = (_cost(goal, control, trial) - cost) / step
+        task.end = end + delay
+    cost = _cost(goal, control, trial)
     trial.timetable.completion[job] = end
     for task in last_task:
         task.end = end
+    return cost
+
+
+@helper
+def _measure_slope(
+    goal: Goal, control: Control, line: JobList, trial: Trial, job: int, cost: float
+) -> None:
+    """Of the job's end. It stands for the job's weight, and where it sets in for its due time."""
+    end, step = trial.timetable.completion[job], 10 * line.noise
+    slope = (_cost_if_later(goal, control, line, trial, job, step) - cost) / step
+    # Not past the plan's end, where the function may not be defined.
+    reach = min(tuning.SLOPE_REACH * line.mean_time, (trial.timetable.machine_end[-1] - end) / 2)
+    end, due = end - trial.start, 0.0
+    if slope == 0 and reach > step:
+        near = _cost_if_later(goal, control, line, trial, job, reach)
+        far = _cost_if_later(goal, control, line, trial, job, 2 * reach) if near > cost else near
+        slope = max(0.0, far - near) / reach
+        due = max(end, end + reach - (near - cost) / slope) if slope else 0.0
+    elif abs(slope - line.weight[job]) < 0.01 * slope and line.due[job] < end:
+        due = line.due[job]
+    line.weight[job], line.due[job] = slope, due
 
 
 @helper
@@ -61,7 +81,9 @@ def time_lanes(
     change = splat(space.reals, 0)
     for k in range(start, len(jobs)):
         cost = run_position(line, space, jobs, k, origin, first, stop, swaps)
-        change = change + (cost - line.weight[unsigned(jobs[k])] * space.heads[k + 1, -1])
+        job = unsigned(jobs[k])
+        late = max(0.0, space.heads[k + 1, -1] - line.due[job])
+        change = change + (cost - line.weight[job] * late)
         store(trial.ends, k, load(space.free, line.machines - 1))
     store(space.reals, 2, change)
     return moves
@@ -134,7 +156,8 @@ def anneal_own_sweeps(
             shown_cost = _cost(goal, control, trial)
         cost = shown_cost
         own_prices.accept(control, True, False)
-        _measure_slope(goal, control, line, trial, jobs[target], cost)
+        if turn % rarity == 0:
+            _measure_slope(goal, control, line, trial, jobs[target], cost)
         worth = own_prices.fitness(goal, control, trial.timetable)
         if worth < lowest:
             lowest = worth

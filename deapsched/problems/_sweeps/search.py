@@ -73,7 +73,7 @@ class OwnSweeps(Sweeps):
         return Trial(ends, start, timetable, np.full(jobs, -1))
 
     def _kernel(self) -> Callable[..., float]:
-        line = self.line._replace(weight=self.line.weight.copy())
+        line = self.line._replace(weight=self.line.weight.copy(), due=self.line.due.copy())
         return partial(anneal_own_sweeps, line, self._goal, self.new_trial())
 
 
@@ -102,6 +102,7 @@ def sweeps_for(
         machines,
         in_parallel,
         tuning.END_PRICE / jobs if is_dated else 0.0,
+        unit,
         1e-3 * unit,
         bool(np.ptp(release)),
     )

@@ -16,9 +16,11 @@ END_PRICE = 0.1
 JOBS_PER_THREAD = 40
 #: A user's function is not asked about a move that its slopes refuse by this many temperatures,
 #: unless they are found to refuse more than this share of the moves that it accepts.
-SLOPE_MARGIN, MOST_MISSED = 1.0, 0.2
+SLOPE_MARGIN, MOST_MISSED = 0.5, 0.2
 #: One slope is measured for each sweep, this many at a time. Where a function reads tasks it takes
 #: longer, so slopes and temperatures are measured so many times more rarely.
-SLOPES_AT_A_TIME, TASKS_RARITY = 8, 4
+SLOPES_AT_A_TIME, TASKS_RARITY = 8, 16
+#: Where a job's cost is flat, a slope is looked for this many mean times later, and twice that.
+SLOPE_REACH = 8
 #: The sweeps between two adjustments of the prices of constraints.
 PRICING_INTERVAL = 256
