@@ -103,18 +103,10 @@ def solve(
     seed = secrets.randbelow(2**31) if seed is None else seed
     require_whole("seed", seed, 0)
     require_limits(time_limit, evaluations, stagnation, target)
-    if processes is not None:
-        require_whole("processes", processes, 1)
-    require_whole("threads", threads, 1)
-    if threads > 1 and (hosts is not None or processes not in (None, 1)):
-        raise InputError("threads cannot be combined with processes or hosts. Give one of them.")
-    if threads > 1 and not chosen._uses_threads:
-        warnings.warn(f"{label} runs in one thread; the others are not started.", stacklevel=2)
+    _require_cores(chosen, label, processes, hosts, threads)
     if start is not None:
         make_toolbox(shop).encode(start)  # Refuses a plan that has nothing to do with the shop.
         start = aligned(shop, dataclasses.replace(start, now=None))[1]
-    if not chosen.spreads and (hosts is not None or processes not in (None, 1)):
-        warnings.warn(f"{label} runs in one process; the others are not started.", stacklevel=2)
     if lower_ranks and not chosen.takes_ranks:
         warnings.warn(
             f"{label} minimises {goal} only, and just reports {', '.join(lower_ranks)}. "
@@ -202,6 +194,22 @@ def solve(
     if pressed.is_set():
         raise Interrupted(plan)
     return plan
+
+
+def _require_cores(
+    chosen: Algorithm, label: str, processes: int | None, hosts: Hosts | None, threads: int
+) -> None:
+    """Warns of those that the algorithm will leave idle."""
+    if processes is not None:
+        require_whole("processes", processes, 1)
+    require_whole("threads", threads, 1)
+    has_pool = hosts is not None or processes not in (None, 1)
+    if threads > 1 and has_pool:
+        raise InputError("threads cannot be combined with processes or hosts. Give one of them.")
+    if threads > 1 and not chosen._uses_threads:
+        warnings.warn(f"{label} runs in one thread; the others are not started.", stacklevel=3)
+    if has_pool and not chosen.spreads:
+        warnings.warn(f"{label} runs in one process; the others are not started.", stacklevel=3)
 
 
 def _warm_up(shop: Shop, **settings: Any) -> Plan:
