@@ -111,8 +111,9 @@ class Lateness:
         return Delay(alone if after(alone, due) else None, times, names, ahead)
 
     def _ahead_of(self, task: Task, ready: float) -> list[str]:
-        count = bisect_right(self._ends["machine", task.machine], task.start + 1e-6)
-        last = self._of_machine[task.machine][max(0, count - _MOST_AHEAD) : count]
+        queue = self._of_machine[task.machine]
+        count = bisect_right(queue, task.start + 1e-6, key=lambda own: own.end)
+        last = queue[max(0, count - _MOST_AHEAD) : count]
         return [own.job for own in last if after(own.end, ready) and own.job != task.job]
 
     def _parts(self, task: Task, ready: float) -> Iterator[tuple[str, float, str | None]]:

@@ -34,15 +34,10 @@ def _push_stage(tables: Tables, space: Workspace, stage: int, cutoff: float) -> 
     for number in range(stage * jobs, (stage + 1) * jobs):
         batch = space.batches[unsigned(number)]
         if batch.members and batch.time > 0:
-            _delay(
-                space,
-                number,
-                space.free[unsigned(batch.machine)],
-                space.last_batch[unsigned(batch.machine)],
-            )
+            machine = unsigned(batch.machine)
+            _delay(space, number, space.free[machine], space.last_batch[machine])
             _delay(space, number, clear_start(tables, batch.machine, batch.start, batch.time), -1)
-            space.free[unsigned(batch.machine)] = batch.start + batch.time
-            space.last_batch[unsigned(batch.machine)] = number
+            space.free[machine], space.last_batch[machine] = batch.start + batch.time, number
             if batch.start + batch.time > cutoff:
                 return False
     return True
