@@ -17,11 +17,14 @@ class Specialist:
     objectives: tuple[Objective, ...] = tuple(OBJECTIVES.values())
     #: Whether it can minimise one of its objectives while others are capped.
     takes_caps: bool = False
+    #: Whether a user's function may be the objective.
+    takes_functions: bool = False
 
     def suits(self, shop: Shop, objective: str, capped: Collection[str]) -> bool:
+        names = capped if self.takes_functions and callable(objective) else (objective, *capped)
         return (
             shop._features <= self.features
-            and all(OBJECTIVES[name] in self.objectives for name in (objective, *capped))
+            and all(OBJECTIVES[name] in self.objectives for name in names)
             and (self.takes_caps or not capped)
         )
 

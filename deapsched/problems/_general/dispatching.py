@@ -10,9 +10,9 @@ from deapsched._kernels.jit import helper, inline, kernel, unsigned
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._general import builder, estimates
-from deapsched.problems._general.builder import Schedule, Slot
 from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._general.prices import NO_PRICES, Prices, job_cost, machine_cost
+from deapsched.problems._general.schedule import Schedule, Slot, publish
 
 
 class Queues(NamedTuple):
@@ -130,7 +130,7 @@ def decode_queues(
     """False if the queues wait for each other."""
     builder.clear(model, schedule)
     cost = dispatch_queues(model, schedule, queues, turn, NO_PRICES, math.inf)
-    builder.publish(model, schedule, timetable)
+    publish(model, schedule, timetable)
     return cost < math.inf
 
 
@@ -171,4 +171,4 @@ def decode_sequence(
 ) -> None:
     builder.clear(model, schedule)
     dispatch_sequence(model, schedule, sequence, NO_PRICES, math.inf)
-    builder.publish(model, schedule, timetable)
+    publish(model, schedule, timetable)

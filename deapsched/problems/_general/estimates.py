@@ -5,8 +5,9 @@ from typing import Any
 from deapsched._kernels.jit import inline, unsigned
 from deapsched._kernels.scoring import slack
 from deapsched.problems._general import calendars
-from deapsched.problems._general.builder import Slot, run_from, span
+from deapsched.problems._general.builder import run_from, span
 from deapsched.problems._general.model import NONE, Model
+from deapsched.problems._general.schedule import Slot
 
 
 @inline

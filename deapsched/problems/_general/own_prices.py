@@ -3,10 +3,10 @@
 from deapsched._kernels import own_terms, scoring
 from deapsched._kernels.jit import helper, inline
 from deapsched._kernels.scoring import Goal, Timetable
-from deapsched.problems._general import builder, tuning
-from deapsched.problems._general.builder import Schedule
+from deapsched.problems._general import tuning
 from deapsched.problems._general.control import Control
 from deapsched.problems._general.model import Model
+from deapsched.problems._general.schedule import Schedule, publish
 
 
 @helper
@@ -39,7 +39,7 @@ def level(goal: Goal, control: Control, timetable: Timetable) -> float:
 def built_rise(
     model: Model, goal: Goal, control: Control, schedule: Schedule, timetable: Timetable
 ) -> tuple[float, float]:
-    builder.publish(model, schedule, timetable)
+    publish(model, schedule, timetable)
     own_terms.settle(timetable)
     return rise(goal, control, timetable, False)
 

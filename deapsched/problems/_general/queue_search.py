@@ -12,7 +12,7 @@ from deapsched._kernels.arrays import copy, copy_queues
 from deapsched._kernels.chance import Cooling, Stream, below, exponential, uniform
 from deapsched._kernels.jit import helper, inline, long_kernel, unsigned
 from deapsched._kernels.scoring import SETUPS, Goal
-from deapsched.problems._general import builder, link_conflicts, own_prices, tuning
+from deapsched.problems._general import builder, checkpoints, link_conflicts, own_prices, tuning
 from deapsched.problems._general import prices as pricing
 from deapsched.problems._general.control import Control, sample, stiffness
 from deapsched.problems._general.dispatching import Queues, dispatch_queues
@@ -32,6 +32,7 @@ from deapsched.problems._general.queue_state import (
     take_back,
     unchanged,
 )
+from deapsched.problems._general.schedule import publish
 
 
 @helper
@@ -207,7 +208,7 @@ def anneal_queues(
                         model, current.edits[min(1, edits - 1)].machine
                     )
             if space.is_coupled:
-                builder.resume(model, schedule, space.kept, steps)
+                checkpoints.resume(model, schedule, space.kept, steps)
                 reach = allowed + (own_prices.most_gain(goal, control) if has_own else 0.0)
                 change = (
                     dispatch_queues(model, schedule, queues, space.turn, prices, cost + reach)
@@ -248,8 +249,8 @@ def anneal_queues(
                 if worth < record and pricing.follows_the_record(goal):
                     break
         if has_published:  # The timetable is that of a trial that failed.
-            builder.resume(model, schedule, space.kept, count)
-            builder.publish(model, schedule, space.timetable)
+            checkpoints.resume(model, schedule, space.kept, count)
+            publish(model, schedule, space.timetable)
         pricing.adjust_multipliers(goal, control.multipliers, space.timetable)
         own_prices.adjust(goal, control)
     if _fitness(model, goal, space, control) < lowest:

@@ -5,15 +5,15 @@ from typing import Any, NamedTuple
 from deapsched._kernels.jit import helper, inline, unsigned
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.values import Floats, Ints
-from deapsched.problems._general import builder, estimates, link_conflicts
+from deapsched.problems._general import builder, checkpoints, estimates, link_conflicts
 from deapsched.problems._general import prices as pricing
-from deapsched.problems._general.builder import Schedule
 from deapsched.problems._general.dispatching import Queues
 from deapsched.problems._general.link_conflicts import Conflicts
 from deapsched.problems._general.model import Model
 from deapsched.problems._general.prices import Prices
 from deapsched.problems._general.queue_guesses import Guess
 from deapsched.problems._general.queue_moves import Current
+from deapsched.problems._general.schedule import Schedule, publish
 
 
 class Workspace(NamedTuple):
@@ -128,8 +128,8 @@ def accept_all(model: Model, space: Workspace, queues: Queues, prices: Prices) -
     for machine in range(len(queues.length)):
         accept_queue(model, space, queues, prices, machine, 0)
     if space.is_coupled:
-        builder.keep(space.schedule, space.kept)
-        builder.publish(model, space.schedule, space.timetable)
+        checkpoints.keep(space.schedule, space.kept)
+        publish(model, space.schedule, space.timetable)
 
 
 @inline

@@ -15,7 +15,6 @@ from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems._alternatives import congestion, machine_lottery, typical_difference
 from deapsched.problems._bounds import grain
 from deapsched.problems._general import queue_search, queue_state, sequence_search, tuning
-from deapsched.problems._general.builder import Schedule, new_schedule
 from deapsched.problems._general.control import Control, new_control
 from deapsched.problems._general.dispatching import Queues, Sequence, measured_congestion
 from deapsched.problems._general.link_conflicts import new_conflicts
@@ -23,6 +22,7 @@ from deapsched.problems._general.model import NONE, Model, has_one_calendar
 from deapsched.problems._general.prices import Scale
 from deapsched.problems._general.queue_guesses import Guess
 from deapsched.problems._general.queue_moves import new_current
+from deapsched.problems._general.schedule import Schedule, new_schedule
 from deapsched.problems._plant.urgency import urgency_of
 
 

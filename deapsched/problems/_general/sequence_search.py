@@ -9,13 +9,13 @@ from deapsched._kernels.chance import Cooling, Stream, below, exponential
 from deapsched._kernels.jit import helper, inline, long_kernel
 from deapsched._kernels.scoring import Goal, Timetable
 from deapsched._model.values import Ints
-from deapsched.problems._general import builder, own_prices, tuning
+from deapsched.problems._general import builder, checkpoints, own_prices, tuning
 from deapsched.problems._general import prices as pricing
-from deapsched.problems._general.builder import Schedule
 from deapsched.problems._general.control import Control, sample, stiffness
 from deapsched.problems._general.dispatching import Sequence, dispatch_sequence
 from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._general.prices import Scale
+from deapsched.problems._general.schedule import Schedule, publish
 
 
 class Workspace(NamedTuple):
@@ -125,8 +125,8 @@ def anneal_sequence(
         prices = pricing.prices_of(goal, control.multipliers, scale, min(record, lowest))
         builder.clear(model, schedule)
         cost = dispatch_sequence(model, schedule, sequence, prices, math.inf)
-        builder.keep(schedule, space.kept)
-        builder.publish(model, schedule, space.timetable)
+        checkpoints.keep(schedule, space.kept)
+        publish(model, schedule, space.timetable)
         own_prices.start_from(goal, control, space.timetable)
         if move < 0:
             move, lowest = 0, own_prices.fitness(goal, control, space.timetable)
@@ -148,7 +148,7 @@ def anneal_sequence(
             if lead != NONE and space.family[sequence.jobs[space.settled]] != lead:
                 _assign(space.accepted, sequence)
                 continue
-            builder.resume(model, schedule, space.kept, steps)
+            checkpoints.resume(model, schedule, space.kept, steps)
             limit, job = cost + exponential(rng, temperature), sequence.jobs[steps]
             cutoff = math.inf if is_measuring else limit + own_prices.most_gain(goal, control)
             trial = dispatch_sequence(model, schedule, sequence, prices, cutoff)
@@ -166,8 +166,8 @@ def anneal_sequence(
             cost = trial
             own_prices.accept(control, True, False)
             _assign(sequence, space.accepted)
-            builder.keep(schedule, space.kept)
-            builder.publish(model, schedule, space.timetable)
+            checkpoints.keep(schedule, space.kept)
+            publish(model, schedule, space.timetable)
             worth = own_prices.fitness(goal, control, space.timetable)
             if worth < lowest:
                 lowest = worth
@@ -175,7 +175,7 @@ def anneal_sequence(
                 if worth < record and pricing.follows_the_record(goal):
                     break
         if len(goal.own):  # The timetable may be that of a trial that failed.
-            builder.resume(model, schedule, space.kept, count)
-            builder.publish(model, schedule, space.timetable)
+            checkpoints.resume(model, schedule, space.kept, count)
+            publish(model, schedule, space.timetable)
         pricing.adjust_multipliers(goal, control.multipliers, space.timetable)
         own_prices.adjust(goal, control)

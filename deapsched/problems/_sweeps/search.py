@@ -1,6 +1,7 @@
 """Runs one epoch of sweeps."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -21,6 +22,8 @@ from deapsched.problems._sweeps.own_annealing import anneal_own_sweeps
 from deapsched.problems._sweeps.trial import Trial
 
 SWEEPS = Specialist(frozenset({"release"}), (COMPLETION_TIME, TARDINESS))
+#: On a line, also with compiled functions: as the objective, or as constraints.
+OWN_SWEEPS = replace(SWEEPS, takes_functions=True)
 
 
 class Sweeps:

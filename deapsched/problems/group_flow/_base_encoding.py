@@ -21,13 +21,13 @@ from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Encoding, Genes
 from deapsched.problems._general import dispatching
-from deapsched.problems._general.builder import new_schedule
 from deapsched.problems._general.control import Control
 from deapsched.problems._general.lowering import PLANT_RULES, latest_end_of, lowered
 from deapsched.problems._general.model import FEATURES, NONE
+from deapsched.problems._general.schedule import new_schedule
 from deapsched.problems._general.search import GeneralSearch, Ongoing, control_of
 from deapsched.problems._plant.validation import begun_jobs
-from deapsched.problems._sweeps.search import SWEEPS, Sweeps, sweeps_for
+from deapsched.problems._sweeps.search import OWN_SWEEPS, Sweeps, sweeps_for
 from deapsched.problems.group_flow import _specialists as specialists
 from deapsched.problems.group_flow import _tuning as tuning
 from deapsched.problems.group_flow._beam.search import beams
@@ -84,13 +84,8 @@ class GroupEncoding(Encoding):
     @cached_property
     def sweeps(self) -> Sweeps | None:
         goal, own = self.goals[0], self._own_terms
-        suits = self._suits(SWEEPS)
-        if len(goal.own):
-            suits = self._uses_specialists and self.shop._features <= SWEEPS.features
-            suits = suits and own.are_compiled and not self._caps
-            suits = suits and (
-                goal.terms[0].is_own or SWEEPS.suits(self.shop, self.objectives[0], {})
-            )
+        is_wanted = self._uses_specialists and own.are_compiled
+        suits = is_wanted and OWN_SWEEPS.suits(self.shop, self.objectives[0], self._caps)
         if not (suits and is_plain(self.tables) and self.job_count > 1):
             return None
         return sweeps_for(self.shop, goal, in_parallel=False, reads_tasks=own.may_read_tasks)

@@ -15,8 +15,8 @@ from deapsched._kernels.jit import helper, inline, kernel, unsigned
 from deapsched._kernels.scoring import BREACH, Timetable, slack
 from deapsched._model.values import Ints
 from deapsched.problems._general import builder
-from deapsched.problems._general.builder import Schedule, Slot
 from deapsched.problems._general.model import NONE, Model
+from deapsched.problems._general.schedule import Schedule, Slot, publish
 from deapsched.problems.hybrid_flow._route_decoder import APART, HOLD, JOB_BY_JOB, Routes
 
 # `queued_at` is the number of steps that were settled when it joined the queue.
@@ -269,7 +269,7 @@ def decode(
     if has_failed and routes.style[0] != JOB_BY_JOB:
         routes.style[0] = JOB_BY_JOB
         has_failed = not build(model, schedule, agenda, routes)
-    builder.publish(model, schedule, timetable)
+    publish(model, schedule, timetable)
     if has_failed:
         timetable.totals[BREACH] += model.impossible * (
             len(agenda.queue) - agenda.status[0].settled

@@ -11,10 +11,10 @@ from deapsched._kernels.chance import Cooling, Stream, below, exponential, tempe
 from deapsched._kernels.jit import helper, inline, long_kernel, unsigned
 from deapsched._kernels.scoring import BREACH, SETUPS, Goal, Timetable
 from deapsched._model.values import Floats, Ints
-from deapsched.problems._general import builder, own_prices
-from deapsched.problems._general.builder import Schedule
+from deapsched.problems._general import checkpoints, own_prices
 from deapsched.problems._general.control import Control, sample, stiffness
 from deapsched.problems._general.model import NONE, Model
+from deapsched.problems._general.schedule import Schedule, new_schedule, publish
 from deapsched.problems.hybrid_flow import _dispatch as dispatch
 from deapsched.problems.hybrid_flow import _tuning as tuning
 from deapsched.problems.hybrid_flow._dispatch import Agenda
@@ -57,7 +57,7 @@ def new_workspace(
     timetable: Timetable,
     window: Window,
 ) -> Workspace:
-    schedule = builder.new_schedule(model)
+    schedule = new_schedule(model)
     return Workspace(
         schedule,
         dispatch.new_agenda(model, stages),
@@ -141,7 +141,7 @@ def _resume(model: Model, space: Workspace, steps: int) -> None:
     if steps == 0:
         dispatch.begin(model, schedule, agenda, space.trial)
         return
-    builder.resume(model, schedule, space.kept, steps)
+    checkpoints.resume(model, schedule, space.kept, steps)
     status.settled, status.queued = steps, 0
     status.entered, status.awaited = (
         accepted.progress[steps].entered,
@@ -161,7 +161,7 @@ def _resume(model: Model, space: Workspace, steps: int) -> None:
 @inline
 def _accept(model: Model, space: Workspace, steps: int) -> None:
     agenda, accepted = space.agenda, space.accepted
-    builder.keep(space.schedule, space.kept)
+    checkpoints.keep(space.schedule, space.kept)
     copy(agenda.status, accepted.status)
     copy(agenda.queue, accepted.queue)
     copy(agenda.operations, accepted.operations)
@@ -296,7 +296,7 @@ def anneal_dispatch(
             limit = allowed + mix.leniency * heat if forecasts else math.inf
             if not _timed(model, goal, space, control, (first, last), cutoff + allowed, limit):
                 continue
-        builder.publish(model, space.schedule, timetable)
+        publish(model, space.schedule, timetable)
         guide, count = _guide(model, tables, goal, space, unit), overrides(trial)
         rise = charge = 0.0
         if len(goal.own):

@@ -18,9 +18,9 @@ from deapsched._model.values import Names
 from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Genes
-from deapsched.problems._general.builder import new_schedule
 from deapsched.problems._general.lowering import latest_end_of, lowered
 from deapsched.problems._general.model import FEATURES
+from deapsched.problems._general.schedule import new_schedule
 from deapsched.problems._general.search import Ongoing, control_of
 from deapsched.problems.hybrid_flow import _dispatch as dispatch
 from deapsched.problems.hybrid_flow import _tuning as tuning

@@ -16,10 +16,10 @@ from deapsched._model.values import Ints, Names
 from deapsched.algorithms._walk import Epoch, Pace, stretched
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Encoding, Genes
-from deapsched.problems._general.builder import new_schedule
 from deapsched.problems._general.dispatching import Queues, calibrate, decode_queues
 from deapsched.problems._general.lowering import PLANT_RULES, latest_end_of, lowered
 from deapsched.problems._general.model import FEATURES, has_one_calendar
+from deapsched.problems._general.schedule import new_schedule
 from deapsched.problems._general.search import GeneralSearch, Ongoing, control_of, queues_of
 from deapsched.problems._sweeps.search import SWEEPS, Sweeps, sweeps_for
 from deapsched.problems.parallel import _decoders, _scoring

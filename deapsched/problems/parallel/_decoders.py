@@ -9,8 +9,8 @@ from deapsched._kernels.jit import inline, kernel, long_kernel
 from deapsched._kernels.scoring import Goal, Timetable, slack
 from deapsched._model.values import Ints
 from deapsched.problems._general import builder
-from deapsched.problems._general.builder import Schedule
 from deapsched.problems._general.model import NONE, Model
+from deapsched.problems._general.schedule import Schedule, publish
 
 # How a job picks its machine: earliest end, least setup plus processing, first within the horizon.
 EARLIEST_END, LEAST_WORK, FIRST_FIT = range(3)
@@ -69,7 +69,7 @@ def decode_order(
         own = model.operations[operation]
         if own.end_of_successors > own.first_successor:
             position, put_off = min(position, put_off), len(order)
-    builder.publish(model, schedule, timetable)
+    publish(model, schedule, timetable)
 
 
 @long_kernel

@@ -16,8 +16,8 @@ from deapsched.operators._crossover import two_cuts
 from deapsched.operators._reordering import mask_between, opposite, random_mask, reorder
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Encoding, Genes
-from deapsched.problems._general.builder import new_schedule
 from deapsched.problems._general.dispatching import Queues
+from deapsched.problems._general.schedule import new_schedule
 from deapsched.problems.parallel import _decoders
 from deapsched.problems.parallel._base_encoding import ParallelEncoding
 from deapsched.problems.parallel._decoders import anneal_order

@@ -13,10 +13,10 @@ from deapsched._kernels.scoring import SETUPS, Goal, Timetable
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._general import builder, own_prices
 from deapsched.problems._general import prices as pricing
-from deapsched.problems._general.builder import Schedule
 from deapsched.problems._general.control import Control, sample, stiffness
 from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._general.prices import Prices, Scale
+from deapsched.problems._general.schedule import Schedule, new_schedule, publish
 from deapsched.problems.splitting import _tuning as tuning
 
 #: `end` is when it last ended.
@@ -43,7 +43,7 @@ class Bench(NamedTuple):
 
 def new_bench(model: Model, least_share: Floats) -> Bench:
     own = model._replace(time=model.time.copy())
-    schedule = builder.new_schedule(own, int(np.isfinite(model.time).sum()))
+    schedule = new_schedule(own, int(np.isfinite(model.time).sum()))
     return Bench(own, schedule, model.time, least_share)
 
 
@@ -63,7 +63,7 @@ def _time(bench: Bench, lots: Lots, first: int, timetable: Timetable) -> None:
         model.time[lot.job, lot.machine] = lot.share * bench.processing[lot.job, lot.machine]
         slot = builder.attended(model, schedule, operation, lot.machine)
         lot.end = builder.book(model, schedule, operation, lot.machine, slot, NONE).end
-    builder.publish(model, schedule, timetable)
+    publish(model, schedule, timetable)
     for position in range(len(timetable.tasks)):
         task = timetable.tasks[position]
         if position < lots.size[0]:
