@@ -37,7 +37,9 @@ def test_from_the_template_to_a_second_plan(cli, tmp_path, monkeypatch):
             paste(step["sheet"], step["row"])
     assert opened == [str(tmp_path / name) for name in ("shop.xlsx", "plan.html", "plan-2.html")]
     assert "late jobs    none" in said["solve"] and len(said["solve"].splitlines()) == 5
-    assert "why late" in said["replan"]
+    late = int(re.search(r"late jobs +(\d+)", said["replan"])[1])
+    reasons = said["replan"].split("why late")[1].split("\nchanges")[0]
+    assert len(reasons.splitlines()) == min(late, 4) and ("and more" in reasons) == (late > 3)
     old, new = map(deapsched.load_plan, ("plan.xlsx", "plan-2.xlsx"))
     assert {task for task in old.tasks if task.end <= new.now} < set(new.tasks)
     assert ("1013", "added") in [change[:2] for change in new.changes]

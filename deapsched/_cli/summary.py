@@ -13,6 +13,7 @@ from deapsched._model.times import TOLERANCE
 from deapsched._reports.tables import Report
 
 _TELLING_GAP, _MOST_REASONS, _MOST_CHANGES = 0.95, 3, 12
+_MORE = "", "and more; a plan saved as .xlsx or .html lists them all"
 _RULES = {
     "setup": "changeovers",
     "first_setup": "first setups",
@@ -73,7 +74,7 @@ def outcome(report: Report) -> list[tuple[str, str]]:
     """The finish, the setups, and the late jobs with the reasons of the latest few."""
     lines, reasons = report.headline(), report.reasons(_MOST_REASONS)
     lines += [("" if i else "why late", f"{job}: {why}") for i, (job, why) in enumerate(reasons)]
-    return lines
+    return lines + [_MORE] * (len(report.late) > len(reasons))
 
 
 def _neglects_due_dates(shop: Shop, plan: Plan) -> bool:
@@ -129,7 +130,7 @@ def _changes(plan: Plan) -> list[tuple[str, str]]:
     moves = [own for own in plan.changes if own.kind not in ("note", "interrupted", "not begun")]
     moves.sort(key=lambda own: ("added", "moved", "later", "earlier", "removed").index(own.kind))
     lines += [("", f"{own.job}: {own.note}") for own in moves[:_MOST_CHANGES]]
-    return lines + [("", "and more; --output has them all")] * (len(moves) > _MOST_CHANGES)
+    return lines + [_MORE] * (len(moves) > _MOST_CHANGES)
 
 
 def _certainty(plan: Plan) -> list[tuple[str, str]]:
