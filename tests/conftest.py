@@ -1,3 +1,4 @@
+import gc
 import random
 
 import pytest
@@ -17,11 +18,20 @@ settings.load_profile("quick")
 
 
 def pytest_collection_modifyitems(items):
-    """Each of two processes takes half of the list. They begin by compiling different kernels."""
+    """Each of two processes takes half of the list. They begin by compiling different kernels.
+
+    Both collect every test, so a module that runs a kernel on import has it compiled twice.
+    """
     first = [item for item in items if item.get_closest_marker("compiles")]
     rest = [item for item in items if not item.get_closest_marker("compiles")]
     middle = len(rest) // 2
     items[:] = first[::2] + rest[:middle] + first[1::2] + rest[middle:]
+
+
+def pytest_collection_finish():
+    """Else each full collection of garbage goes through all the libraries that were imported."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)

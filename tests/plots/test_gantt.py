@@ -70,32 +70,36 @@ DATED = deapsched.ParallelShop(
     due=[30, 40, None],
     start_date="2027-03-01T06:00",
 )
-IN_ORDER = deapsched.make_toolbox(DATED, encoding="order").decode([0, 1, 2])
+
+
+@pytest.fixture
+def in_order():
+    return deapsched.make_toolbox(DATED, encoding="order").decode([0, 1, 2])
 
 
 def legend(ax):
     return {t.get_text(): h for t, h in zip(ax.get_legend().texts, ax.get_legend().legend_handles)}
 
 
-def test_a_window_has_dates_due_marks_and_a_legend_of_what_it_shows():
-    ax = plots.gantt(DATED, IN_ORDER, start="2027-03-02 08:00", end="2027-03-02")
+def test_a_window_has_dates_due_marks_and_a_legend_of_what_it_shows(in_order):
+    ax = plots.gantt(DATED, in_order, start="2027-03-02 08:00", end="2027-03-02")
     assert ax.get_xlim() == (26, 42) and list(legend(ax)) == ["Blue", "late", "due", "due (missed)"]
     assert [list(line.get_xdata()) for line in ax.lines] == [[30], [40]]
     assert ax.get_xticklabels()[0].get_text() == "08:00\nTue 02 Mar"
 
 
-def test_a_family_keeps_its_colour_and_a_run_of_no_length_is_not_drawn():
+def test_a_family_keeps_its_colour_and_a_run_of_no_length_is_not_drawn(in_order):
     other = deapsched.ParallelShop([[1], [1]], family=["Green", "Blue"])
-    charts = plots.gantt(DATED, IN_ORDER), plots.gantt(other, deapsched.solve(other))
+    charts = plots.gantt(DATED, in_order), plots.gantt(other, deapsched.solve(other))
     assert len({legend(ax)["Blue"].get_markerfacecolor() for ax in charts}) == 1
     assert "Nil" not in legend(charts[0]) and len(charts[0].collections[0].get_paths()) == 2
 
 
-def test_pages(cli, tmp_path):
-    DATED.save(shop := tmp_path / "shop.json"), IN_ORDER.save(plan := tmp_path / "plan.json")
+def test_pages(cli, tmp_path, in_order):
+    DATED.save(shop := tmp_path / "shop.json"), in_order.save(plan := tmp_path / "plan.json")
     assert cli("plot", shop, plan, "--page", "day", "--output", tmp_path / "a.pdf")[0] == 0
     assert b"/Count 2" in (tmp_path / "a.pdf").read_bytes()
-    paths = plots.gantt_pages(DATED, IN_ORDER, tmp_path / "a.svg", page=20, start=10)
+    paths = plots.gantt_pages(DATED, in_order, tmp_path / "a.svg", page=20, start=10)
     assert [path.name for path in paths] == ["a-1.svg", "a-2.svg"]
     assert (
         "--page: 'soon' is no time"

@@ -22,7 +22,11 @@ SHOP = deapsched.ParallelShop(
     start_date="2027-03-01T06:00",
     details={"Customer": ["=North", "South", None], "Status": ["open", "open", "held"]},
 )
-PLAN = deapsched.make_toolbox(SHOP, encoding="sequences").decode([[0, 1], [2]])
+
+
+@pytest.fixture
+def worked_plan():
+    return deapsched.make_toolbox(SHOP, encoding="sequences").decode([[0, 1], [2]])
 
 
 def table(path, title):
@@ -31,8 +35,8 @@ def table(path, title):
 
 
 @pytest.fixture
-def files(tmp_path):
-    SHOP.save(tmp_path / "shop.xlsx"), PLAN.save(tmp_path / "plan.xlsx", SHOP)
+def files(tmp_path, worked_plan):
+    SHOP.save(tmp_path / "shop.xlsx"), worked_plan.save(tmp_path / "plan.xlsx", SHOP)
     return tmp_path / "shop.xlsx", tmp_path / "plan.xlsx"
 
 
@@ -99,8 +103,8 @@ def test_rounded_numbers_and_shares_pass_the_check(cli, tmp_path):
 
 
 @pytest.mark.parametrize("suffix", ["json", "csv", "xlsx", "html"])
-def test_a_dated_plan_is_understood_beside_another_start_and_unit(tmp_path, suffix):
-    PLAN.save(tmp_path / f"plan.{suffix}", SHOP)
+def test_a_dated_plan_is_understood_beside_another_start_and_unit(tmp_path, suffix, worked_plan):
+    worked_plan.save(tmp_path / f"plan.{suffix}", SHOP)
     plan = deapsched.load_plan(tmp_path / f"plan.{suffix}")
     other = SHOP.replace(
         start_date="2027-03-01",
@@ -153,12 +157,12 @@ def test_libreoffice_saves_the_same_shop_and_plan(cli, tmp_path):
 @pytest.mark.parametrize(
     ("objective", "is_weighted"), [("total_tardiness", True), ("makespan", False), ("cost", False)]
 )
-def test_the_page_says_whether_its_value_has_weights(objective, is_weighted, tmp_path):
-    plan = dataclasses.replace(PLAN, objective=objective)
+def test_the_page_says_whether_its_value_has_weights(objective, is_weighted, tmp_path, worked_plan):
+    plan = dataclasses.replace(worked_plan, objective=objective)
     plan.save(tmp_path / "plan.html", SHOP.replace(weight=[1, 3, 1]))
     assert (", with weights" in (tmp_path / "plan.html").read_text()) == is_weighted
 
 
-def test_an_orders_own_column_hides_none_of_the_plans(tmp_path):
-    PLAN.save(tmp_path / "plan.xlsx", SHOP.replace(details={"machines": ["a", "b", "c"]}))
+def test_an_orders_own_column_hides_none_of_the_plans(tmp_path, worked_plan):
+    worked_plan.save(tmp_path / "plan.xlsx", SHOP.replace(details={"machines": ["a", "b", "c"]}))
     assert {"a", "M1"} <= set(table(tmp_path / "plan.xlsx", "orders")[0].values())

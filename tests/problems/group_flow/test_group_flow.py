@@ -21,11 +21,16 @@ SHOP = GroupFlowShop(
     setup_factor=[[1, 1], [2, 2], [3, None]],
 )
 TOOLBOX = deapsched.make_toolbox(SHOP)
-PLAN = TOOLBOX.decode([[2, 0], [1], [0, 1], [1, 0, 2]])
 
 
-def test_setups_are_anticipatory_and_only_before_blocks():
-    assert [(t.job, t.worker, t.setup_start, t.setup_end, t.start, t.end) for t in PLAN.tasks] == [
+@pytest.fixture
+def worked_plan():
+    return TOOLBOX.decode([[2, 0], [1], [0, 1], [1, 0, 2]])
+
+
+def test_setups_are_anticipatory_and_only_before_blocks(worked_plan):
+    tasks = worked_plan.tasks
+    assert [(t.job, t.worker, t.setup_start, t.setup_end, t.start, t.end) for t in tasks] == [
         ("J3", "Slow", 0, 2, 2, 3), ("J1", None, None, None, 3, 5), ("J2", "Slow", 5, 7, 7, 11),
         ("J3", "Quick", 0, 4, 4, 6), ("J1", None, None, None, 6, 9), ("J2", "Quick", 9, 12, 12, 13),
     ]  # fmt: skip
@@ -42,9 +47,9 @@ def test_setups_are_anticipatory_and_only_before_blocks():
         ({0: {"worker": "Quick"}}, "Quick works on M1 and M2"),
     ],
 )
-def test_each_broken_rule_is_named(changes, words):
-    tasks = tuple(replace(task, **changes.get(i, {})) for i, task in enumerate(PLAN.tasks))
-    assert words in " ".join(deapsched.check(SHOP, replace(PLAN, tasks=tasks)))
+def test_each_broken_rule_is_named(changes, words, worked_plan):
+    tasks = tuple(replace(task, **changes.get(i, {})) for i, task in enumerate(worked_plan.tasks))
+    assert words in " ".join(deapsched.check(SHOP, replace(worked_plan, tasks=tasks)))
 
 
 @pytest.mark.parametrize(

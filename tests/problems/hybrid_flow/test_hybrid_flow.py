@@ -17,16 +17,20 @@ from tests.support import sample
 WORKED = sample("hybrid_flow/hybrid-3x2")
 ORDER = deapsched.make_toolbox(WORKED, encoding="order")
 STAGE_ORDERS = deapsched.make_toolbox(WORKED, encoding="stage-orders")
-BEST = STAGE_ORDERS.decode([[2, 1, 0], [1, 2, 0]])
 
 
-def test_the_worked_example():
+@pytest.fixture
+def best_plan():
+    return STAGE_ORDERS.decode([[2, 1, 0], [1, 2, 0]])
+
+
+def test_the_worked_example(best_plan):
     unlimited = deapsched.make_toolbox(WORKED.replace(max_wait=None), encoding="order")
     assert unlimited.evaluate([1, 2, 0]) == (10,)
     assert ORDER.evaluate([1, 2, 0], repairs=0) == (320,)
     assert ORDER.evaluate([1, 2, 0], repairs=1) == pytest.approx((75.9,), abs=0.05)
     assert ORDER.evaluate([1, 2, 0]) == (12,) and ORDER.feasible([1, 2, 0])
-    assert BEST.value == 10 and deapsched.check(WORKED, BEST) == []
+    assert best_plan.value == 10 and deapsched.check(WORKED, best_plan) == []
 
 
 @pytest.mark.parametrize(
@@ -51,15 +55,16 @@ def test_the_worked_example():
         ),
     ],
 )
-def test_each_broken_rule_is_named(job, machine, changes, words):
+def test_each_broken_rule_is_named(job, machine, changes, words, best_plan):
     tasks = tuple(
-        replace(t, **changes) if (t.job, t.machine) == (job, machine) else t for t in BEST.tasks
+        replace(t, **changes) if (t.job, t.machine) == (job, machine) else t
+        for t in best_plan.tasks
     )
-    assert words in " ".join(deapsched.check(WORKED, replace(BEST, tasks=tasks)))
+    assert words in " ".join(deapsched.check(WORKED, replace(best_plan, tasks=tasks)))
 
 
-def test_an_overfull_batch_is_named():
-    assert "but holds only 1" in deapsched.check(WORKED.replace(capacity=None), BEST)[0]
+def test_an_overfull_batch_is_named(best_plan):
+    assert "but holds only 1" in deapsched.check(WORKED.replace(capacity=None), best_plan)[0]
 
 
 @pytest.mark.parametrize(

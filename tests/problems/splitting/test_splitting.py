@@ -14,12 +14,20 @@ from tests.support.splitting import best_sizes, setup_time
 
 SHOP = SplittingShop([[12, 6, 6], [2, None, 2]], first_setup=[[1, 1]] * 3, operator=["P", "Q", "Q"])
 TOOLBOX = deapsched.make_toolbox(SHOP)
-PLAN = TOOLBOX.decode([[0], [0], [1]])
 
 
-def test_lots_are_sized_so_that_the_operators_end_together():
-    assert [(t.job, t.machine) for t in PLAN.tasks] == [("J1", "M1"), ("J1", "M2"), ("J2", "M3")]
-    times = [(t.share, t.setup_start, t.start, t.end) for t in PLAN.tasks]
+@pytest.fixture
+def worked_plan():
+    return TOOLBOX.decode([[0], [0], [1]])
+
+
+def test_lots_are_sized_so_that_the_operators_end_together(worked_plan):
+    assert [(t.job, t.machine) for t in worked_plan.tasks] == [
+        ("J1", "M1"),
+        ("J1", "M2"),
+        ("J2", "M3"),
+    ]
+    times = [(t.share, t.setup_start, t.start, t.end) for t in worked_plan.tasks]
     assert np.allclose(times, [(0.5, 0, 1, 7), (0.5, 3, 4, 7), (1, 0, 1, 3)])
 
 
@@ -33,9 +41,9 @@ def test_lots_are_sized_so_that_the_operators_end_together():
         ({2: {"job": "J1"}}, "J2 is missing"),
     ],
 )
-def test_each_broken_rule_is_named(changes, words):
-    tasks = tuple(replace(task, **changes.get(i, {})) for i, task in enumerate(PLAN.tasks))
-    assert words in " ".join(deapsched.check(SHOP, replace(PLAN, tasks=tasks)))
+def test_each_broken_rule_is_named(changes, words, worked_plan):
+    tasks = tuple(replace(task, **changes.get(i, {})) for i, task in enumerate(worked_plan.tasks))
+    assert words in " ".join(deapsched.check(SHOP, replace(worked_plan, tasks=tasks)))
 
 
 def test_bad_shops_and_individuals():
