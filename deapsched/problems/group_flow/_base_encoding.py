@@ -78,7 +78,8 @@ class GroupEncoding(Encoding):
             return specialists.LineAnnealing(self.shop, tables, self.goals[0])
         is_line = self.shop._features <= specialists.LINE_ANNEALING.features
         if is_line and self._uses_specialists and len(self.goals[0].own):
-            return specialists.OwnLineAnnealing(self.shop, tables, self.goals[0])
+            reads = self._own_terms.may_read_tasks
+            return specialists.OwnLineAnnealing(self.shop, tables, self.goals[0], reads_tasks=reads)
         return None
 
     @cached_property

@@ -21,7 +21,7 @@ _EXACT_INTERVAL = 16
 class Workspace(NamedTuple):
     timing: Timing
     trial: State
-    #: Its tasks stand job by job, and then machine by machine.
+    #: If a function reads tasks, they stand job by job, and then machine by machine.
     timetable: Timetable
     #: The tasks of the accepted plan.
     kept: Any
@@ -33,22 +33,28 @@ def _write_tasks(tables: Tables, space: Workspace, first: int, stop: int) -> Non
     machines = tables.processing.shape[1]
     for k in range(first, stop):
         previous, job = sequence[k - 1] if k else -1, sequence[k]
-        opens = tables.has_setups and (k == 0 or tables.group[previous] != tables.group[job])
+        tasks, before, after = space.timetable.tasks[job * machines :], heads[k], heads[k + 1]
+        arrival = tables.release[job]
+        for machine in range(unsigned(machines)):
+            task = tasks[machine]
+            task.setup_start = task.setup_end = task.start = max(before[machine], arrival)
+            task.worker, task.end, arrival = -1, after[machine], after[machine]
+        if not tables.has_setups or (k and tables.group[previous] == tables.group[job]):
+            continue
         for machine in range(machines):
-            task, setup = space.timetable.tasks[unsigned(job * machines + machine)], 0.0
-            task.job, task.machine, task.end = job, machine, heads[k + 1, machine]
-            arrival = heads[k + 1, machine - 1] if machine else tables.release[job]
-            if opens:
-                setup = tables.setup[tables.row[previous], tables.column[job], machine]
-                setup *= tables.factor[machine, crew[machine]] if len(crew) else 1.0
-            task.start = max(heads[k, machine] + setup, arrival)
-            task.worker = crew[machine] if setup > 0 and len(crew) else -1
-            task.setup_start = heads[k, machine] if setup > 0 else task.start
-            task.setup_end = task.setup_start + setup
+            setup = tables.setup[tables.row[previous], tables.column[job], machine]
+            setup *= tables.factor[machine, crew[machine]] if len(crew) else 1.0
+            if setup > 0:
+                task = tasks[machine]
+                task.setup_start, task.setup_end = before[machine], before[machine] + setup
+                task.start = max(task.start, task.setup_end)
+                task.worker = crew[machine] if len(crew) else -1
 
 
 @helper
 def _copy_tasks(source: Any, target: Any, jobs: Any, machines: int) -> None:
+    if not len(source):
+        return
     for job in jobs:
         for task in range(job * machines, (job + 1) * machines):
             target[unsigned(task)] = source[unsigned(task)]
@@ -77,10 +83,15 @@ def _price(
     while not is_exact and guide + rise + charge <= limit:
         end = min(len(trial.sequence), stop + reach)
         line.time_jobs(tables, trial, timing.trial_heads, timetable.completion, done, end)
-        _write_tasks(tables, space, done, end)
         is_exact = line.shift_the_rest(timing, trial.sequence, end, timetable)
         guide, done, reach = line.guide_of(goal, timetable), end, 20 * reach
-        rise, charge = own_prices.rise(goal, control, timetable, False)
+        if not len(timetable.tasks):
+            rise, charge = own_prices.rise(goal, control, timetable, False)
+        elif is_exact:
+            _write_tasks(tables, space, first, done)
+            rise, charge = own_prices.rise(goal, control, timetable, False)
+        else:  # Tasks that are only partly timed would tell a function nothing.
+            rise = -own_prices.most_gain(goal, control)
     return guide, rise, charge, done
 
 

@@ -121,11 +121,17 @@ class LineAnnealing(_LineSearch):
 class OwnLineAnnealing(LineAnnealing):
     """For any objective, also a user's function, on the shops of LINE_ANNEALING."""
 
+    def __init__(self, shop: Shop, tables: Tables, goal: Goal, *, reads_tasks: bool) -> None:
+        super().__init__(shop, tables, goal)
+        self._task_count = self.jobs * self.machines * reads_tasks
+
     def search(self, state: State, control: Control, epoch: Epoch) -> State:
         """Change `state` in place, and return the best that it passed."""
         best, trial = (State(state.sequence.copy(), state.crew.copy()) for _ in range(2))
-        timetable = scoring.new_timetable(self.shop, self.jobs * self.machines)
-        space = Workspace(new_timing(self.tables), trial, timetable, timetable.tasks.copy())
+        timetable = scoring.new_timetable(self.shop, self._task_count)
+        tasks = timetable.tasks
+        tasks["job"], tasks["machine"] = np.divmod(np.arange(len(tasks)), self.machines)
+        space = Workspace(new_timing(self.tables), trial, timetable, tasks.copy())
         heat = general_tuning.SEQUENCE_HOT, general_tuning.SEQUENCE_COLD
         cooling = cooling_between(epoch.evaluations, *heat, epoch.start, epoch.stop)
         anneal_own_line(
