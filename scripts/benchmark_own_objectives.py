@@ -55,11 +55,16 @@ def main() -> None:
     parser.add_argument("--seeds", type=int, default=3)
     options = parser.parse_args()
     for name, shop in ((name, shop) for name, shop in dict(shops(1)).items() if name in _SHOPS):
-        for kind, goal in goals(shop).items():
-            plans = [
+        kinds = goals(shop)
+        # The kinds take turns, since a machine's speed drifts.
+        rounds = [
+            [
                 deapsched.solve(shop, **goal, time_limit=options.time_limit, seed=seed)
-                for seed in range(options.seeds)
+                for goal in kinds.values()
             ]
+            for seed in range(options.seeds)
+        ]
+        for kind, plans in zip(kinds, zip(*rounds)):
             value = statistics.mean(plan.value for plan in plans)
             rate = statistics.mean(plan.evaluations / plan.seconds for plan in plans)
             print(
