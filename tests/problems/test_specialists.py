@@ -188,7 +188,7 @@ def first_ends_late(timetable):
 @kernel
 def asked(goal, line, space, trial, jobs, origin, first, swaps, lane):
     annealing.retime(line, space, jobs, 0)
-    own_annealing.time_lanes(line, space, trial, jobs, origin, first, swaps)
+    own_annealing.time_lanes(line, space, trial, jobs, origin, first, swaps, 0.0, False)
     show_lane(line, space, trial, jobs, origin, first, swaps, lane)
     return own_terms.value(goal.own[0], goal.former, trial.timetable)
 
@@ -206,6 +206,47 @@ def test_a_sweep_shows_a_function_each_move_as_the_builder_does(seed, jobs, func
         for lane in range(min(WIDTH, jobs - first)):
             worth = asked(own.goals[0], line, space, trial, order, origin, first, swaps, lane)
             assert (worth,) == own.evaluate(moved(order.tolist(), origin, first + lane, swaps))
+
+
+@kernel
+def promising(line, space, trial, jobs, origin, first, swaps, limit):
+    annealing.retime(line, space, jobs, 0)
+    return own_annealing.time_lanes(line, space, trial, jobs, origin, first, swaps, limit, True)[0]
+
+
+@given(seeds, st.integers(0, 69), st.integers(0, 70 - WIDTH), st.booleans(), st.integers(0, 300))
+def test_true_slopes_rule_out_just_the_moves_that_are_too_dear(seed, origin, first, swaps, limit):
+    shop = deapsched.GroupFlowShop(times(seed, 70, 3))
+    sweeps = encoding_of(shop, of_ends, "order").sweeps
+    line, order = sweeps.line, list(range(70))
+    line.weight[:], line.due[:] = 1, 0
+    (base,), *others = map(
+        encoding_of(shop, "total_completion_time", "order").evaluate,
+        [order] + [moved(order, origin, first + lane, swaps) for lane in range(WIDTH)],
+    )
+    cheap = [lane for lane, (worth,) in enumerate(others) if worth - base <= limit]
+    space = annealing.new_workspace(line), sweeps.new_trial()
+    lanes = promising(line, *space, np.array(order), origin, first, swaps, limit + 0.5)
+    assert lanes == sum(1 << lane for lane in cheap if first + lane != origin)
+
+
+def test_a_function_of_tasks_sees_only_whole_plans_of_a_group_line():
+    shop, seen = sample("group_flow/line"), []
+
+    def last_ends(timetable):
+        seen.append(timetable)
+        return timetable.tasks["end"].sum()
+
+    toolbox = deapsched.make_toolbox(shop, objective=last_ends)
+    individual = toolbox.individual()
+    toolbox.evaluate(individual), seen.clear()
+    toolbox.improve(individual, evaluations=300)
+    assert len(seen) > 200
+    for timetable in seen:
+        tasks = toolbox._encoding.tasks_of(timetable)
+        assert deapsched.check(shop, deapsched.Plan(tasks=tuple(tasks))) == []
+        ends = timetable.tasks[timetable.tasks["machine"] == len(shop.machines) - 1]
+        assert ends["end"] == pytest.approx(timetable.completion[ends["job"]])
 
 
 @numba.njit

@@ -166,7 +166,7 @@ def _run_each(line: JobList, space: Workspace, jobs: Ints) -> Vector:
 
 
 @inline
-def _least_to_come(line: JobList, space: Workspace, done: int) -> Vector:
+def least_to_come(line: JobList, space: Workspace, done: int) -> Vector:
     """No later job shifts by less than the machine that has shifted least, and costs are convex."""
     least = splat(space.reals, 0.0 if line.has_releases else math.inf)
     for machine in range(line.machines):
@@ -239,7 +239,7 @@ def sweep(
         cost = run_position(line, space, jobs, k, origin, first, stop, swaps)
         change = change + (cost - (space.cost[k + 1] - space.cost[k]))
         if k >= stop and (k - stop) % 8 == 4:
-            alive &= lanes.bits(change + _least_to_come(line, space, k + 1) <= limit)
+            alive &= lanes.bits(change + least_to_come(line, space, k + 1) <= limit)
             if not alive:
                 break
     store(space.reals, 2, change)

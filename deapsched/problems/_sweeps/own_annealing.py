@@ -20,6 +20,7 @@ from deapsched.problems._sweeps.annealing import (
     Workspace,
     begin_sweep,
     draw_sweep,
+    least_to_come,
     retime,
     run_position,
 )
@@ -74,19 +75,34 @@ def _measure_slope(
 
 @helper
 def time_lanes(
-    line: JobList, space: Workspace, trial: Trial, jobs: Ints, origin: int, first: int, swaps: bool
-) -> int:
-    """Returns the lanes that hold a move, as bits. `reals[2]` gets what the slopes say."""
+    line: JobList,
+    space: Workspace,
+    trial: Trial,
+    jobs: Ints,
+    origin: int,
+    first: int,
+    swaps: bool,
+    limit: float,
+    is_screening: bool,
+) -> tuple[int, int]:
+    """The lanes to ask about, and those that add at most `limit` by the slopes; both as bits.
+
+    A screening asks about the latter alone, and ends when there are none.
+    """
     start, stop, moves = begin_sweep(line, space, len(jobs), origin, first)
-    change = splat(space.reals, 0)
+    change, promising = splat(space.reals, 0), moves
     for k in range(start, len(jobs)):
         cost = run_position(line, space, jobs, k, origin, first, stop, swaps)
         job = unsigned(jobs[k])
         late = max(0.0, space.heads[k + 1, -1] - line.due[job])
         change = change + (cost - line.weight[job] * late)
         store(trial.ends, k, load(space.free, line.machines - 1))
-    store(space.reals, 2, change)
-    return moves
+        if k >= stop and (k - stop) % 8 == 4:
+            promising &= bits(change + least_to_come(line, space, k + 1) <= limit)
+            if is_screening and not promising:
+                break
+    promising &= bits(change <= limit)
+    return promising if is_screening else moves, promising
 
 
 @long_kernel
@@ -109,7 +125,7 @@ def anneal_own_sweeps(
     own_prices.accept(control, True, False)
     lowest = own_prices.fitness(goal, control, trial.timetable)
     turn, heat, total, uncounted, passed, missed, measured = -1, 0.0, 0, 0, 0, 0, 0
-    rarity = tuning.TASKS_RARITY if len(trial.timetable.tasks) else 1
+    rarity = tuning.TASKS_RARITY if len(trial.timetable.tasks) else tuning.ENDS_RARITY
     period, interval = rarity * tuning.SLOPES_AT_A_TIME, rarity * tuning.MEASURING_INTERVAL
     for job in jobs:
         _measure_slope(goal, control, line, trial, job, cost)
@@ -119,6 +135,7 @@ def anneal_own_sweeps(
             heat = stiffness(control) * temperature(cooling, total)
         if turn % tuning.PRICING_INTERVAL == 0:
             own_prices.adjust(goal, control)
+            retime(line, space, jobs, 0)  # It adds up the slopes as they now are.
             show_order(line, space, trial, jobs)
             cost = _cost(goal, control, trial)
         if turn % period == 0:  # Several at a time, since the accepted order must be shown again.
@@ -127,12 +144,13 @@ def anneal_own_sweeps(
                 _measure_slope(goal, control, line, trial, measured % len(jobs), cost)
                 measured += 1
         origin, first, swaps = draw_sweep(rng, len(jobs))
-        unasked, target = time_lanes(line, space, trial, jobs, origin, first, swaps), origin
-        limit = exponential(rng, heat)
-        promising = bits(load(space.reals, 2) <= limit + tuning.SLOPE_MARGIN * heat)
+        limit, target = exponential(rng, heat), origin
         is_measuring = heat == 0 or turn % interval == 0
-        if not is_measuring and missed <= tuning.MOST_MISSED * passed:
-            unasked &= promising
+        is_screening = not is_measuring and missed <= tuning.MOST_MISSED * passed
+        generous = limit + tuning.SLOPE_MARGIN * heat
+        unasked, promising = time_lanes(
+            line, space, trial, jobs, origin, first, swaps, generous, is_screening
+        )
         is_shown, shown_cost = False, cost
         while unasked and (is_measuring or target == origin):
             lane = random_lane(rng, unasked)

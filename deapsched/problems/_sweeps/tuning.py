@@ -16,10 +16,10 @@ END_PRICE = 0.1
 JOBS_PER_THREAD = 40
 #: A user's function is not asked about a move that its slopes refuse by this many temperatures,
 #: unless they are found to refuse more than this share of the moves that it accepts.
-SLOPE_MARGIN, MOST_MISSED = 0.5, 0.2
-#: One slope is measured for each sweep, this many at a time. Where a function reads tasks it takes
-#: longer, so slopes and temperatures are measured so many times more rarely.
-SLOPES_AT_A_TIME, TASKS_RARITY = 8, 16
+SLOPE_MARGIN, MOST_MISSED = 0.25, 0.2
+#: One sweep in so many measures a slope, by what the functions read; temperatures are measured so
+#: many times more rarely too. Slopes are measured several at a time.
+ENDS_RARITY, TASKS_RARITY, SLOPES_AT_A_TIME = 4, 32, 8
 #: Where a job's cost is flat, a slope is looked for this many mean times later, and twice that.
 SLOPE_REACH = 8
 #: The sweeps between two adjustments of the prices of constraints.
