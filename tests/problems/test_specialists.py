@@ -238,11 +238,9 @@ def test_a_function_of_tasks_sees_only_whole_plans_of_a_group_line():
         return timetable.tasks["end"].sum()
 
     toolbox = deapsched.make_toolbox(shop, objective=last_ends)
-    individual = toolbox.individual()
-    toolbox.evaluate(individual), seen.clear()
-    toolbox.improve(individual, evaluations=300)
-    assert len(seen) > 200
-    for timetable in seen:
+    toolbox.improve(toolbox.individual(), evaluations=2000)
+    assert len(seen) > 2000
+    for timetable in seen[-200:]:  # At first, moves are measured, and so always timed in full.
         tasks = toolbox._encoding.tasks_of(timetable)
         assert deapsched.check(shop, deapsched.Plan(tasks=tuple(tasks))) == []
         ends = timetable.tasks[timetable.tasks["machine"] == len(shop.machines) - 1]
