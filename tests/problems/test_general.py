@@ -22,6 +22,7 @@ from deapsched.problems.group_flow import _line, _line_annealing
 from deapsched.problems.hybrid_flow._dispatch_search import Window, anneal_dispatch, new_workspace
 from deapsched.problems.hybrid_flow._general_routes import GeneralRoutes
 from deapsched.problems.parallel._loads import annealing, queues
+from deapsched.problems.parallel._loads.common_queues import common_queues
 from tests.support import ROOT, objectives_of, optimum, sample
 from tests.support.families import REFERENCES
 
@@ -85,6 +86,36 @@ def test_machine_loads_equal_the_builders_ends(seed):
     state = queues.new_queues(_genes.padded(np.concatenate(jobs), sizes, own.job_count + 1), sizes)
     weigh(own.loads.costs, state)
     assert state.load == pytest.approx(timetable.machine_end)
+
+
+def long_jobs(seed, jobs=9):
+    draw = np.random.RandomState(seed)
+    processing = draw.randint(200, 230, (jobs, 3)).astype(float)
+    processing[range(3), range(3)] = math.inf
+    return deapsched.ParallelShop(processing, setup=draw.randint(1, 30, (3, jobs, jobs)))
+
+
+@given(st.integers(0, 10**4))
+def test_exchanges_keep_the_loads_that_the_builder_finds(seed):
+    own = default_encoding(long_jobs(seed), "makespan")
+    assert own.loads.costs.share_of_exchanges > 0
+    tasks = own.timetable(own.individual()).tasks
+    start = own.queues_of(tasks["machine"], tasks["job"])
+    state, best = queues.new_queues(*start[:2]), (start.operations.copy(), start.length.copy())
+    walk = own.loads.costs, own.goals[0], state, common_queues(*start[:2]), False, *best
+    annealing.anneal_loads(
+        *walk, Cooling(500, 90.0, 90.0), math.inf, 1.0, 3.0, math.inf, stream(seed)
+    )
+    timetable = scoring.new_timetable(own.shop, own.job_count)
+    own.decode_queues(start, timetable)
+    assert state.load == pytest.approx(timetable.machine_end)
+    assert sorted(timetable.tasks["job"]) == list(range(own.job_count))
+
+
+def test_short_jobs_among_long_ones_need_no_exchanges():
+    shop = long_jobs(1, jobs=12)
+    mixed = shop.replace(processing=shop.processing * np.tile([1, 1, 0.2], 4)[:, None])
+    assert default_encoding(mixed, "makespan").loads.costs.share_of_exchanges == 0
 
 
 @numba.njit

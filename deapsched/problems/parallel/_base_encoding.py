@@ -103,6 +103,7 @@ class ParallelEncoding(Encoding):
         if self.loads is None:
             return pace
         pace = pace._replace(slow_from=self.loads.handover, threads=self.loads.threads)
+        pace = pace._replace(walk=min(pace.walk, self.loads.walk or pace.walk))
         is_quick = self.is_staffed or self.loads.handover == math.inf
         return pace._replace(epoch=100_000) if is_quick else pace
 

@@ -34,6 +34,8 @@ class Estimates(NamedTuple):
     has_families: bool
     #: The share of `work` that is not charged. That makes setups dearer than they are long.
     rebate: float
+    #: The share of moves in which jobs take each other's machines.
+    share_of_exchanges: float = 0.0
 
 
 def estimates_of(

@@ -7,7 +7,7 @@ way the caller must `settle` the queues.
 import math
 
 from deapsched._kernels.arrays import exchange_blocks, run_around
-from deapsched._kernels.chance import Stream, below, uniform
+from deapsched._kernels.chance import Stream, below, exponential, uniform
 from deapsched._kernels.jit import helper, inline, unsigned
 from deapsched.problems.parallel._loads import tuning
 from deapsched.problems.parallel._loads.estimates import Estimates
@@ -35,6 +35,13 @@ def draw_machine(costs: Estimates, job: int, rng: Stream) -> int:
         return costs.lottery[job, ticket]
     machine = below(rng, costs.work.shape[1])
     return machine if costs.work[job, machine] < math.inf else costs.ranked[job, 0]
+
+
+@inline
+def _draw_destination(costs: Estimates, job: int, origin: int, rng: Stream) -> int:
+    """Still the `origin` if that comes up twice."""
+    machine = draw_machine(costs, job, rng)
+    return draw_machine(costs, job, rng) if machine == origin else machine
 
 
 @inline
@@ -77,9 +84,7 @@ def _chain(
     if depth == 0:
         take(costs, queues, origin, position_of(queues, job))
         return _place(costs, queues, penalty, job, allowed - change(queues, penalty), origin)
-    machine = draw_machine(costs, job, rng)
-    if machine == origin:
-        machine = draw_machine(costs, job, rng)
+    machine = _draw_destination(costs, job, origin, rng)
     if machine == origin:
         return False
     take(costs, queues, origin, position_of(queues, job))
@@ -93,6 +98,46 @@ def _chain(
         if machine == origin:
             break
     return _place(costs, queues, penalty, job, allowed - change(queues, penalty), -1)
+
+
+@inline
+def _loss(costs: Estimates, job: int, origin: int, machine: int) -> float:
+    work = costs.work[unsigned(job)]
+    return work[unsigned(machine)] - work[unsigned(origin)]
+
+
+@helper
+def _exchange(
+    costs: Estimates, queues: Queues, penalty: LoadPenalty, job: int, allowed: float, rng: Stream
+) -> bool:
+    """Let two or three jobs take each other's machines, if their own times make that likely."""
+    origin = queues.home[job]
+    machine = _draw_destination(costs, job, origin, rng)
+    if machine == origin or queues.size[machine] == 0:
+        return False
+    queues.pool[0], count, loss = job, 1, _loss(costs, job, origin, machine)
+    if below(rng, 2):
+        middle = queues.jobs[machine, below(rng, queues.size[machine])]
+        third = draw_machine(costs, middle, rng)
+        if third != machine and third != origin and queues.size[third]:
+            queues.pool[1], count = middle, 2
+            loss, machine = loss + _loss(costs, middle, machine, third), third
+    room = allowed + exponential(rng, tuning.SETUP_GAIN * costs.unit) - loss
+    size = queues.size[machine]
+    position = below(rng, size)
+    for _ in range(size):
+        position = position + 1 if position + 1 < size else 0
+        if _loss(costs, queues.jobs[machine, position], machine, origin) <= room:
+            break
+    else:
+        return False
+    queues.pool[count] = take(costs, queues, machine, position)
+    for i in range(count):
+        take(costs, queues, queues.home[queues.pool[i]], position_of(queues, queues.pool[i]))
+    for i in range(count + 1):
+        job, target = queues.pool[i], queues.home[queues.pool[i + 1]] if i < count else origin
+        put(costs, queues, target, cheapest_position(costs, queues, target, job)[0], job)
+    return change(queues, penalty) <= allowed
 
 
 @inline
@@ -204,5 +249,7 @@ def steered_move(
         return _resequence(costs, queues, penalty, job, allowed, rng)
     if kind < tuning.REBUILDS:
         return _rebuild(costs, queues, penalty, job, allowed, rng)
+    if kind > 1 - costs.share_of_exchanges:
+        return _exchange(costs, queues, penalty, job, allowed, rng)
     depth = 0 if below(rng, 2) else 1 + below(rng, 3)
     return _chain(costs, queues, penalty, job, depth, allowed, rng)

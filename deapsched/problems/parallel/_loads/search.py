@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from deapsched._kernels import threads
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Goal
@@ -15,7 +17,7 @@ from deapsched.problems._specialist import Specialist
 from deapsched.problems.parallel._loads import tuning
 from deapsched.problems.parallel._loads.annealing import anneal_loads
 from deapsched.problems.parallel._loads.common_queues import common_queues
-from deapsched.problems.parallel._loads.estimates import estimates_of
+from deapsched.problems.parallel._loads.estimates import Estimates, estimates_of
 from deapsched.problems.parallel._loads.queues import new_queues
 from deapsched.problems.parallel._tables import tables_of
 
@@ -34,6 +36,11 @@ def _copy(queues: dispatching.Queues) -> dispatching.Queues:
     return dispatching.Queues._make(part.copy() for part in queues)
 
 
+def _is_coarse(costs: Estimates) -> bool:
+    short, median = np.quantile(costs.work.min(axis=1), [0.1, 0.5])
+    return bool(short >= max(tuning.COARSE_JOB * costs.unit, median / 2))
+
+
 class LoadSearch:
     def __init__(self, shop: Shop, goal: Goal, is_staffed: bool) -> None:
         """`is_staffed` says whether the search for staffing follows, or else the general one."""
@@ -50,6 +57,11 @@ class LoadSearch:
         setups_only = not goal.terms[0].of_machines
         waiting = 1.0 if setups_only else congestion(shop)
         self.costs = estimates_of(tables_of(shop), self._phase, waiting, setups_only=setups_only)
+        #: The most moves of a walk, if that is not the general search's to say.
+        self.walk: int | None = None
+        if not shop.workers and goal.terms[0].is_max and _is_coarse(self.costs):
+            self._phase, self.walk = tuning.COARSE, tuning.COARSE_WALK * len(shop.jobs) ** 2
+            self.costs = self.costs._replace(share_of_exchanges=tuning.EXCHANGES)
         self._step = max(grain(shop), 0.05 * self.costs.unit)
         #: The most that can work on one walk together.
         self.threads = max(1, len(shop.machines) // tuning.MACHINES_PER_THREAD)

@@ -14,6 +14,12 @@ EXCESS_RATE = 3.0
 USUAL_QUEUE, EXCESS_RATES, HEAT_POWER = 7.0, (1.2, 6.0), 0.7
 #: Shares of moves, as running totals: a family's run; blocks within a queue; ruin and recreate.
 RUN_TRADES, BLOCK_EXCHANGES, REBUILDS = 0.08, 0.4, 0.45
+#: Loads are coarse if nine jobs in ten take this many typical differences, and half the median.
+#: A queue that gains a job must then lose one, so this share of moves are exchanges. They count on
+#: setups to gain this much.
+COARSE_JOB, EXCHANGES, SETUP_GAIN = 2.0, 0.45, 0.3
+#: The lengths of such queues freeze at once, so walks are short: this many squares of the jobs.
+COARSE_WALK = 300
 #: Threads anneal one walk together if each has this many machines, so that few moves collide.
 MACHINES_PER_THREAD = 4
 #: With workers: the jobs from which loads say enough, and from which they say more still.
@@ -45,6 +51,8 @@ def makespan_phase(jobs_per_machine: float) -> Phase:
     return Phase(hot=HOT * heat, cold=COLD * heat, excess_rate=rate)
 
 
+#: The same where loads are coarse, and so never even out by themselves.
+COARSE = Phase(hot=0.6, cold=0.2)
 #: With workers, before the general search: on shops of up to LARGE_CREW_JOBS, and on larger ones.
 BEFORE_GENERAL, LARGE_BEFORE_GENERAL = Phase(0.45, 0.4, 0.6), Phase(0.65, 0.4, 0.6)
 #: Before the search for staffing, which gives the quick workers to the long queues.
