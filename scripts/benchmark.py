@@ -67,11 +67,24 @@ def run(options: argparse.Namespace, task: tuple[Path, float, bool, int]) -> dea
     return dataclasses.replace(plan, tasks=(), logbook=None)
 
 
+def attempt(
+    options: argparse.Namespace, task: tuple[Path, float, bool, int]
+) -> deapsched.Plan | deapsched.InputError:
+    """An algorithm may refuse one shop of a folder, and the others are still wanted."""
+    try:
+        return run(options, task)
+    except deapsched.InputError as error:
+        return error
+
+
 def measure(folder: Path, options: argparse.Namespace, pool: ProcessPoolExecutor) -> None:
     seeds = range(1, options.seeds + 1)
     tasks = [(*row, seed) for row in instances(folder, options.match) for seed in seeds]
     gaps, certified, proofs = [], [], 0
-    for (path, known, _, _), plan in zip(tasks, pool.map(partial(run, options), tasks)):
+    for (path, known, _, _), plan in zip(tasks, pool.map(partial(attempt, options), tasks)):
+        if isinstance(plan, deapsched.InputError):
+            print(f"{path.name:32} left out: {plan}")
+            continue
         if plan.value is None:
             print(f"{path.name:32} {plan.status}")
             gaps.append(float("inf"))
@@ -90,7 +103,7 @@ def measure(folder: Path, options: argparse.Namespace, pool: ProcessPoolExecutor
         hits = sum(gap < 1e-4 for gap in gaps)
         print(
             f"{folder.name}: mean gap {statistics.mean(gaps):.3f}%, worst {max(gaps):.2f}%, "
-            f"{hits} of {len(gaps)} at or below the known value, {proofs} proven, "
+            f"{hits} of {len(tasks)} at or below the known value, {proofs} proven, "
             f"mean certified gap {statistics.mean(certified):.1f}%",
             flush=True,
         )
