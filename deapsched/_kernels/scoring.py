@@ -53,6 +53,13 @@ def new_timetable(shop: Shop, task_count: int) -> Timetable:
     return Timetable(tasks, np.zeros(len(shop.jobs)), np.zeros(len(shop.machines)), np.zeros(2))
 
 
+def line_timetable(shop: Shop, task_count: int, machines: int) -> Timetable:
+    """One whose tasks stand job by job, each on that many machines in turn."""
+    timetable = new_timetable(shop, task_count)
+    timetable.tasks["job"], timetable.tasks["machine"] = np.divmod(np.arange(task_count), machines)
+    return timetable
+
+
 def new_goal(shop: Shop, objective: str, latest_end: float, caps: Mapping[str, Cap] = {}) -> Goal:
     """`latest_end` is a time by which any decoded plan that breaks no rule has ended.
 

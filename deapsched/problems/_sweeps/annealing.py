@@ -166,6 +166,12 @@ def _run_each(line: JobList, space: Workspace, jobs: Ints) -> Vector:
 
 
 @inline
+def is_worth_bounding(position: int, stop: int) -> bool:
+    """`least_to_come` holds past the moved jobs, and costs as much as a position does."""
+    return position >= stop and (position - stop) % 8 == 4
+
+
+@inline
 def least_to_come(line: JobList, space: Workspace, done: int) -> Vector:
     """No later job shifts by less than the machine that has shifted least, and costs are convex."""
     least = splat(space.reals, 0.0 if line.has_releases else math.inf)
@@ -238,7 +244,7 @@ def sweep(
     for k in range(start, len(jobs)):
         cost = run_position(line, space, jobs, k, origin, first, stop, swaps)
         change = change + (cost - (space.cost[k + 1] - space.cost[k]))
-        if k >= stop and (k - stop) % 8 == 4:
+        if is_worth_bounding(k, stop):
             alive &= lanes.bits(change + least_to_come(line, space, k + 1) <= limit)
             if not alive:
                 break

@@ -20,6 +20,7 @@ from deapsched.problems._sweeps.annealing import (
     Workspace,
     begin_sweep,
     draw_sweep,
+    is_worth_bounding,
     least_to_come,
     retime,
     run_position,
@@ -97,7 +98,7 @@ def time_lanes(
         late = max(0.0, space.heads[k + 1, -1] - line.due[job])
         change = change + (cost - line.weight[job] * late)
         store(trial.ends, k, load(space.free, line.machines - 1))
-        if k >= stop and (k - stop) % 8 == 4:
+        if is_worth_bounding(k, stop):
             promising &= bits(change + least_to_come(line, space, k + 1) <= limit)
             if is_screening and not promising:
                 break

@@ -8,7 +8,7 @@ import numpy as np
 
 from deapsched._kernels import lanes, threads
 from deapsched._kernels.chance import cooling_between, stream
-from deapsched._kernels.scoring import Goal, new_timetable
+from deapsched._kernels.scoring import Goal, line_timetable
 from deapsched._model.objectives import COMPLETION_TIME, TARDINESS
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.values import Ints
@@ -69,9 +69,7 @@ class OwnSweeps(Sweeps):
     def new_trial(self) -> Trial:
         jobs, machines = self.line.times.shape
         start = float(table_or(self._shop.release, 0, 1).min())
-        timetable = new_timetable(self._shop, jobs * machines * self._reads_tasks)
-        tasks = timetable.tasks
-        tasks["job"], tasks["machine"] = np.divmod(np.arange(len(tasks)), machines)
+        timetable = line_timetable(self._shop, jobs * machines * self._reads_tasks, machines)
         ends = lanes.new_table(jobs, kind=self.line.times.dtype)
         return Trial(ends, start, timetable, np.full(jobs, -1))
 

@@ -128,10 +128,8 @@ class OwnLineAnnealing(LineAnnealing):
     def search(self, state: State, control: Control, epoch: Epoch) -> State:
         """Change `state` in place, and return the best that it passed."""
         best, trial = (State(state.sequence.copy(), state.crew.copy()) for _ in range(2))
-        timetable = scoring.new_timetable(self.shop, self._task_count)
-        tasks = timetable.tasks
-        tasks["job"], tasks["machine"] = np.divmod(np.arange(len(tasks)), self.machines)
-        space = Workspace(new_timing(self.tables), trial, timetable, tasks.copy())
+        timetable = scoring.line_timetable(self.shop, self._task_count, self.machines)
+        space = Workspace(new_timing(self.tables), trial, timetable, timetable.tasks.copy())
         heat = general_tuning.SEQUENCE_HOT, general_tuning.SEQUENCE_COLD
         cooling = cooling_between(epoch.evaluations, *heat, epoch.start, epoch.stop)
         anneal_own_line(
