@@ -15,7 +15,7 @@ from deapsched.algorithms import eaMemetic
 from deapsched.algorithms._run import Run, Toolbox, part_of, reserving
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import Size
-from deapsched.problems._reinsertion.walks import is_able, reinsert
+from deapsched.problems._reinsertion.walks import reinsert, share_for
 
 # Shares of the budget: at most, to find a plan within a tight horizon; for all named lower ranks;
 # and for each objective that breaks ties unasked.
@@ -33,14 +33,12 @@ def memetic_algorithm(
 ) -> Algorithm:
     """`tidy` gives a family's plans their last touch, and worsens no objective.
 
-    `reinsertion_share` is how much of the budget the reinsertion search gets, at its end.
+    `reinsertion_share` is how much of the budget the reinsertion search usually gets, at its end.
     """
 
     def memetic(search: Search, *, population_size: Size = 16, specialists: bool = True) -> None:
         share = reinsertion_share(search.shop, search.objective) if specialists else 0.0
-        _search_ranks(
-            search, population_size, specialists, share if share and is_able(search.shop) else 0.0
-        )
+        _search_ranks(search, population_size, specialists, share)
         if tidy is None or SETUP_TIME.name not in search._all_ranks or search._has_own_functions:
             return
         if tasks := search.best_tasks():
@@ -59,6 +57,8 @@ def _search_ranks(
     run, ranks, named = search.run, search._all_ranks, 1 + len(search.lower_ranks)
     make_toolbox = partial(search.toolbox, _uses_specialists=specialists)
     toolbox = make_toolbox()
+    if reinsertion_share:
+        reinsertion_share = share_for(toolbox, reinsertion_share, is_warm=search.start is not None)
     lower_share = _LOWER_RANKS_SHARE * min(1.0, max(0.25, _FEW_JOBS / len(search.shop.jobs)))
     shares = [lower_share / max(1, named - 1)] * (named - 1)
     shares += [_TIE_BREAKER_SHARE] * (len(ranks) - named)

@@ -1,6 +1,5 @@
 """Simulated annealing over the board."""
 
-import math
 from typing import Any
 
 from deapsched._kernels import chance
@@ -13,47 +12,20 @@ from deapsched.problems._general import prices as pricing
 from deapsched.problems._general.control import Control
 from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._general.prices import Prices, Scale
-from deapsched.problems._reinsertion import tuning
-from deapsched.problems._reinsertion.board import Board, begin_move, dequeue, take_back
-from deapsched.problems._reinsertion.insertion import put_back
+from deapsched.problems._reinsertion.admission import Newcomers, admit
+from deapsched.problems._reinsertion.board import Board, begin_move, take_back
 from deapsched.problems._reinsertion.picking import list_late
 from deapsched.problems._reinsertion.pricing import reprice
-from deapsched.problems._reinsertion.removal import eject, propose
-from deapsched.problems._reinsertion.timing import arrival, retime
+from deapsched.problems._reinsertion.removal import propose
+from deapsched.problems._reinsertion.settling import settle
 from deapsched.problems._reinsertion.tuning import Settings
-
-
-@helper
-def _settle(
-    model: Model, board: Board, prices: Prices, settings: Settings, limit: float, rng: Stream
-) -> bool:
-    """Work the agenda off. False if tasks wait for each other, or the move adds over `limit`."""
-    status = board.status[0]
-    for _ in range(tuning.MOST_STEPS):
-        if status.queued == 0:
-            return status.untimed == 0
-        task = dequeue(board)
-        entry = board.entries[unsigned(task)]
-        if entry.machine == NONE:
-            ready = arrival(model, board, task)
-            if ready == math.inf:
-                continue
-            put_back(model, board, prices, settings, task, ready, rng)
-        else:
-            eject(model, board, prices, settings, task, rng)
-            if entry.machine == NONE:
-                continue
-        if (
-            not retime(model, board, prices, settings, task)
-            or status.cost + status.side_cost > limit
-        ):
-            return False
-    return False
 
 
 @inline
 def _publish_entry(model: Model, board: Board, timetable: Timetable, number: int) -> None:
     entry = board.entries[unsigned(number)]
+    if entry.machine == NONE:
+        return
     if number >= len(model.operations):
         if entry.behind == NONE:
             timetable.machine_end[entry.machine] = model.machines[entry.machine].fixed_end
@@ -114,6 +86,14 @@ def _own_rise_is_within(
     return False
 
 
+@helper
+def _reprice_all(model: Model, board: Board, prices: Prices, settings: Settings) -> None:
+    begin_move(board)
+    for task in range(len(board.entries)):
+        if board.entries[task].machine != NONE:
+            reprice(model, board, prices, settings, task)
+
+
 @long_kernel
 def anneal_board(
     model: Model,
@@ -126,22 +106,26 @@ def anneal_board(
     scale: Scale,
     settings: Settings,
     record: float,
+    newcomers: Newcomers,
     rng: Stream,
 ) -> None:
-    """Try `cooling.moves` moves, and leave the best entries that it passes in `best`."""
+    """Admit the newcomers, try `cooling.moves` moves, and leave the best entries in `best`."""
     status, move, has_own = board.status[0], 0, len(goal.own) > 0
+    prices = pricing.prices_of(goal, control.multipliers, scale, record)
+    _reprice_all(model, board, prices, settings)
+    for job in newcomers.jobs:
+        if not admit(model, board, prices, settings, job, newcomers.attempts, rng):
+            break
     _publish(model, board, timetable)
     own_prices.start_from(goal, control, timetable)
     lowest = own_prices.fitness(goal, control, timetable)
     copy(board.entries, best)
     while move < cooling.moves:
         prices = pricing.prices_of(goal, control.multipliers, scale, min(record, lowest))
-        begin_move(board)
-        for task in range(len(board.entries)):
-            reprice(model, board, prices, settings, task)
+        _reprice_all(model, board, prices, settings)
         list_late(model, goal, board, prices)
         temperature, above_least = chance.temperature(cooling, move), 0.0
-        period_end = min(cooling.moves, move + len(model.operations) + 100)
+        period_end = min(cooling.moves, move + status.present + 100)
         while move < period_end:
             move += 1
             allowed = exponential(rng, temperature)
@@ -149,7 +133,7 @@ def anneal_board(
             reach = own_prices.most_gain(goal, control)
             begin_move(board)
             propose(model, board, prices, settings, rng)
-            is_timed = _settle(model, board, prices, settings, limit + reach, rng)
+            is_timed = settle(model, board, prices, settings, limit + reach, rng)
             room = allowed - status.cost - status.side_cost
             if not is_timed or room + reach < 0:
                 take_back(board)

@@ -8,8 +8,9 @@ from deapsched._kernels.jit import helper, inline, unsigned
 from deapsched._model.values import Ints
 from deapsched.problems._general.model import NONE
 
-#: A task's times are right; or it is on the agenda; or it waits for another task's times.
-TIMED, QUEUED, WAITING = range(3)
+#: A task's times are right; or it is on the agenda; or it waits for another task's times; or
+#: its job is not in the plan yet.
+TIMED, QUEUED, WAITING, ABSENT = range(4)
 
 ENTRY = record(
     # `before` and `behind` are its neighbours on the machine. `move` is the last that changed it.
@@ -26,11 +27,12 @@ ENTRY = record(
     flags=("joins", "refits"),
 )  # fmt: skip
 DUTY = record(whole=("task",), real=("start", "end"))
-URGENCY = record(real=("due", "weight"))
+# `attention` is the chance that a move which has drawn the task does start from it.
+URGENCY = record(real=("due", "weight", "attention"))
 STATUS = record(
     # Beside the counts of the board's lists: how many workers the move may yet take from other
     # setups, and how many pushed tasks it may yet reinsert.
-    whole=("move", "changed", "queued", "untimed", "late", "bumps", "ejections"),
+    whole=("move", "changed", "queued", "untimed", "present", "late", "bumps", "ejections"),
     # What the move has added so far; and the mean end of the `late` tasks.
     real=("cost", "side_cost", "late_end"),
     # Whether a task that meets a later use of its tool pushes that back, or goes behind it.
@@ -53,6 +55,8 @@ class Board(NamedTuple):
     status: Any
     #: `[operation]`: its due time and weight as its successors make them felt.
     urgency: Any
+    #: The tasks that are not absent.
+    present: Ints
     #: The tasks whose ends lately counted for the objective.
     late: Ints
     #: `[machine, stretch of time]`: the task that was last found there, from which to look again.

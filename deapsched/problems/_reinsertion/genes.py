@@ -21,6 +21,7 @@ from deapsched.problems._general.model import NONE
 from deapsched.problems._general.search import GeneralSearch, Ongoing, control_of
 from deapsched.problems._genes import numbering
 from deapsched.problems._reinsertion import tuning
+from deapsched.problems._reinsertion.admission import NOBODY, Newcomers
 from deapsched.problems._reinsertion.annealing import anneal_board
 from deapsched.problems._reinsertion.layout import PLAN_FIELDS, board_of, urgency_of
 from deapsched.problems._reinsertion.tuning import Settings
@@ -98,9 +99,22 @@ class TimetableGenes(Representation):
         return Pace(walk=tuning.WALK * self.task_count() ** 2, epoch=5000)
 
     def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
-        goal, board = self.goals[0], board_of(self.model, individual, self._urgency)
+        settings = self._settings((epoch.start + epoch.stop) / 2)
+        return self._annealed(individual, epoch, self._urgency, settings)
+
+    def _annealed(
+        self,
+        individual: Any,
+        epoch: Epoch,
+        urgency: Any,
+        settings: Settings,
+        factor: float = 1.0,
+        newcomers: Newcomers = NOBODY,
+    ) -> tuple[Genes, Genes]:
+        """The last genes and the best, at the usual temperatures times `factor`."""
+        goal, board = self.goals[0], board_of(self.model, individual, urgency)
         best, control = board.entries.copy(), control_of(individual, self.job_count, goal)
-        heat = self._unit * self._worth * self._heat
+        heat = self._unit * self._worth * self._heat * factor
         self._pinned(anneal_board)(
             self.model,
             goal,
@@ -112,8 +126,9 @@ class TimetableGenes(Representation):
                 epoch.evaluations, tuning.HOT * heat, tuning.COLD * heat, epoch.start, epoch.stop
             ),
             self._scale,
-            self._settings((epoch.start + epoch.stop) / 2),
+            settings,
             float(epoch.record),
+            newcomers,
             stream(epoch.seed),
         )
         last, found = (
@@ -160,8 +175,8 @@ class TimetableGenes(Representation):
             urgency["due"] = math.inf
         return urgency
 
-    def _settings(self, coldness: float) -> Settings:
-        usual, heat = tuning.SETTINGS, (tuning.COLD / tuning.HOT) ** coldness
+    def _settings(self, coldness: float, usual: Settings = tuning.SETTINGS) -> Settings:
+        heat = (tuning.COLD / tuning.HOT) ** coldness
         price = self._worth * self._heat * heat**tuning.PRICE_FALL
         # Due times only aim the moves of a lower rank, or of a user's objective.
         is_urged = not self._caps and not callable(self.objectives[0])

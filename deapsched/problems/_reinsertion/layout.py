@@ -8,14 +8,17 @@ import numpy as np
 from deapsched._model.values import Floats
 from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._plant.urgency import Urgency, passed_back
-from deapsched.problems._reinsertion.board import DUTY, ENTRY, STATUS, URGENCY, Board
+from deapsched.problems._reinsertion.board import ABSENT, DUTY, ENTRY, STATUS, URGENCY, Board
 
 #: The fields of an entry that say all about a plan.
 PLAN_FIELDS = ("machine", "worker", "setup_start", "setup_end", "setup_time", "start", "end")
 
 
 def board_of(model: Model, plan: Any, urgency: Any) -> Board:
-    """`plan` has a column for each of the `PLAN_FIELDS`, with a value for each operation."""
+    """`plan` has a column for each of the `PLAN_FIELDS`, with a value for each operation.
+
+    An operation whose machine is NONE is absent.
+    """
     count, machines = len(model.operations), model.machines
     entries = np.zeros(count + len(machines), ENTRY)
     tasks, starts = entries[:count], entries[count:]
@@ -24,6 +27,9 @@ def board_of(model: Model, plan: Any, urgency: Any) -> Board:
     starts["machine"], starts["row"] = np.arange(len(machines)), machines["row"]
     starts["start"], starts["end"], starts["worker"] = -math.inf, machines["ready"], NONE
     tasks["row"], tasks["usual_setup"] = model.operations["row"], -1.0
+    is_absent, status = tasks["machine"] == NONE, np.zeros(1, STATUS)
+    tasks["state"][is_absent], tasks["held_from"][is_absent] = ABSENT, math.inf
+    status["present"] = np.count_nonzero(~is_absent)
     _link(entries)
     changed, agenda, late = np.zeros((3, len(entries)), np.int64)
     mate, stretches = _hold_tools(model, entries), count // len(machines) + 1
@@ -34,11 +40,12 @@ def board_of(model: Model, plan: Any, urgency: Any) -> Board:
         changed,
         entries.copy(),
         agenda,
-        np.zeros(1, STATUS),
+        status,
         urgency,
+        is_absent.argsort(kind="stable"),
         late,
         np.repeat(count + np.arange(len(machines))[:, None], stretches, axis=1),
-        stretches / float(tasks["end"].max()),
+        stretches / (float(tasks["end"].max()) or 1.0),
         float(max(machines["ready"].min(), model.operations["release"].min())),
     )
 
@@ -48,6 +55,7 @@ def urgency_of(model: Model, lead_time: Floats) -> Any:
     operations, urgency = model.operations, np.zeros(len(model.operations), URGENCY)
     urgency["due"] = np.where(operations["is_last"], operations["due"], math.inf)
     urgency["weight"] = operations["weight"] / (operations["weight"].mean() or 1.0)
+    urgency["attention"] = 1.0
     before = {
         task: [own.previous] * (own.previous != NONE).item()
         + list(model.links[own.first_predecessor : own.first_successor])
@@ -62,6 +70,7 @@ def _link(entries: Any) -> None:
     order = np.lexsort(
         (-entries["worker"], -entries["setup_time"], entries["start"], entries["machine"])
     )
+    order = order[np.count_nonzero(entries["machine"] == NONE) :]
     goes_on = np.diff(entries["machine"][order]) == 0
     earlier, later = order[:-1][goes_on], order[1:][goes_on]
     entries["before"] = entries["behind"] = NONE
@@ -75,7 +84,7 @@ def _hold_tools(model: Model, entries: Any) -> Any:
     """Say from when each task has its tool, and return the ring of each tool's users."""
     tools, count = model.operations["tool"], len(model.operations)
     mate, tasks = np.arange(count), entries[:count]
-    users = np.lexsort((tasks["start"], tools))[np.count_nonzero(tools == NONE) :]
+    users = np.lexsort((tasks["start"], tasks["state"], tools))[np.count_nonzero(tools == NONE) :]
     if not len(users):
         return mate
     own, tool = tasks[users], tools[users]
@@ -88,8 +97,10 @@ def _hold_tools(model: Model, entries: Any) -> Any:
     first_use = np.where(
         (own["setup_time"] > 0) | (own["worker"] != NONE), own["setup_start"], own["start"]
     )
-    tasks["held_from"][users] = np.where(has_it, entries["end"][own["before"]], first_use)
-    tasks["refits"][users] = had_it & ~has_it
+    is_present = own["state"] != ABSENT
+    held_from = np.where(has_it, entries["end"][own["before"]], first_use)
+    tasks["held_from"][users] = np.where(is_present, held_from, math.inf)
+    tasks["refits"][users] = had_it & ~has_it & is_present
     return mate
 
 

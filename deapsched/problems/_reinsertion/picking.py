@@ -42,8 +42,10 @@ def ordinary_task(model: Model, board: Board, settings: Settings, rng: Stream) -
     """
     task, begin = NONE, board.begin
     for _ in range(tuning.MOST_DRAWS):
-        task = below(rng, len(model.operations))
+        task = board.present[unsigned(below(rng, board.status[0].present))]
         entry = board.entries[unsigned(task)]
+        if uniform(rng) > board.urgency[unsigned(task)].attention:
+            continue
         if entry.start - begin > 2 * uniform(rng) * (board.status[0].late_end - begin):
             continue
         if entry.setup_time > 0 or uniform(rng) >= settings.heads:
@@ -54,7 +56,10 @@ def ordinary_task(model: Model, board: Board, settings: Settings, rng: Stream) -
 @inline
 def critical_task(model: Model, board: Board, settings: Settings, rng: Stream) -> int:
     """One that ends late, or that lies on the critical path of such a one."""
-    task = board.late[unsigned(below(rng, board.status[0].late))]
+    for _ in range(tuning.MOST_LATE_DRAWS):
+        task = board.late[unsigned(below(rng, board.status[0].late))]
+        if uniform(rng) < board.urgency[unsigned(task)].attention:
+            break
     for _ in range(int(exponential(rng, settings.critical_depth))):
         blocker = _blocker(model, board, task, rng)
         if blocker == NONE:
@@ -67,7 +72,7 @@ def critical_task(model: Model, board: Board, settings: Settings, rng: Stream) -
 def list_late(model: Model, goal: Goal, board: Board, prices: Prices) -> None:
     """Note the tasks whose ends count for the objective, as a user's function may well do."""
     count, ends = 0, 0.0
-    for task in range(len(model.operations)):
+    for task in board.present[: board.status[0].present]:
         entry, own = board.entries[task], model.operations[task]
         is_late = job_slope(prices, own, entry.end) > prices.job_end
         is_late |= (prices.tardy > 0 or goal.terms[0].is_own) and entry.end > own.due

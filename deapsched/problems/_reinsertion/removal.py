@@ -26,8 +26,7 @@ from deapsched.problems._reinsertion.tuning import Settings
 def _take_off(
     model: Model, board: Board, prices: Prices, settings: Settings, task: int, aim: float
 ) -> None:
-    """Until it is back, it costs as little as it can hope to."""
-    entry, own = to_change(board, task), model.operations[unsigned(task)]
+    entry = to_change(board, task)
     drop_setup(board, task)
     before = to_change(board, entry.before)
     before.behind = entry.behind
@@ -40,6 +39,15 @@ def _take_off(
     else:
         reprice(model, board, prices, settings, entry.before)
     wake_refitters(board, task)
+    await_place(model, board, prices, settings, task, aim)
+
+
+@helper
+def await_place(
+    model: Model, board: Board, prices: Prices, settings: Settings, task: int, aim: float
+) -> None:
+    """Until it is on a machine, it costs as little as it can hope to."""
+    entry, own = to_change(board, task), model.operations[unsigned(task)]
     quickest = model.time[unsigned(own.job), unsigned(model.modes[unsigned(own.first_mode)])]
     end = min(entry.end, aim + quickest)
     side_cost = settings.run_price * quickest + end_price(board, settings, task, end)

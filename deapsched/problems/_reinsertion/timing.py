@@ -8,6 +8,7 @@ from deapsched.problems._general.builder import run_from, span, start_to_end_fro
 from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._general.prices import Prices
 from deapsched.problems._reinsertion.board import (
+    ABSENT,
     QUEUED,
     TIMED,
     WAITING,
@@ -163,6 +164,8 @@ def wake_refitters(board: Board, task: int) -> None:
 def _tell_successor(model: Model, board: Board, task: int, end: float, old_end: float) -> None:
     """Work that the task comes after has moved, which matters only if that holds it up."""
     entry = board.entries[unsigned(task)]
+    if entry.state == ABSENT:
+        return
     waits_too_long = entry.start - end - model.operations[unsigned(task)].max_wait > slack(
         entry.start
     )

@@ -69,8 +69,8 @@ PRICE_FALL, URGENCY_FALL = 0.55, 0.3
 WAIT = 1.4
 #: A move that has timed this many tasks is given up: they probably push each other in a circle.
 MOST_STEPS = 300
-#: After this many draws, a move starts from whatever task it has.
-MOST_DRAWS = 10
+#: After this many draws, a move starts from whatever task it has, or from whatever late one.
+MOST_DRAWS, MOST_LATE_DRAWS = 10, 3
 #: memetic ends with this search from this many tasks on, and gives it this share of the budget.
 FEWEST_TASKS, SHARE = 50, 0.7
 #: Its share on parallel machines without links, where everyone works the same shifts.
@@ -88,3 +88,44 @@ SHORT_WALK, LONG_WALK, MOVES_PER_SECOND = 300, 3000, 130_000
 #: Factors on the temperatures: where no scarce workers make the cost jump; for the ends of
 #: machines, which a push changes only once; and while a lower rank is searched.
 CREWLESS_HEAT, ENDS_HEAT, LOWER_RANK_HEAT = 0.1, 0.1, 0.02
+
+#: Waves have these settings, and memetic gives them this share of the budget in place of `SHARE`.
+WAVE_SETTINGS = SETTINGS._replace(
+    urgency_price=0.35,
+    distance=8.0,
+    window=17.0,
+    tardy_weight=0.06,
+    push_weight=0.3,
+    exchanges=0.22,
+)
+WAVE_SHARE = 0.94
+#: They serve smaller shops too, from this many tasks on, with this share.
+FEWEST_WAVE_TASKS, SMALL_SHARE = 20, 0.7
+#: The jobs of the first wave, and the factor from each wave's jobs to the next one's.
+FIRST_WAVE, WAVE_GROWTH = 28, 1.18
+#: There are fewer waves if one would get fewer moves than this, on average.
+SHORTEST_WAVE = 25_000
+#: A wave's budget grows with this power of its jobs. The first and the last get these factors more.
+WAVE_POWER, FIRST_WAVE_FACTOR, LAST_WAVE_FACTOR = 0.5, 1.5, 1.5
+#: Admission takes this share of a wave's moves, within these numbers of attempts for a job.
+ADMISSION_SHARE, ATTEMPTS = 0.05, (2, 30)
+#: Waiting limits may spoil them all. This many more are then made.
+SPARE_ATTEMPTS = 200
+#: A wave whose jobs fit in at no cost spends only this share of its budget.
+EASY_WAVE = 0.25
+#: A wave has as many walks as the root of its moves for each task over this.
+WALK_MOVES = 100
+#: Where on the cooling curve they start: in the first wave, and by turns in the others.
+FIRST_WAVE_START, WAVE_STARTS = 0.1, (0.55, 0.42, 0.5)
+#: While jobs are still to come: where walks stop, from where side prices fall no further, the
+#: factor on the price of ends, and the point whose side prices judge between plans.
+WAVE_STOP, LOWEST_PRICES, WAVE_END_PRICE, JUDGING_PRICES = 0.85, 0.72, 12.0, 0.68
+#: This share of a wave's jobs, the earliest, are settled, and get this share of the attention.
+SETTLED_JOBS, SETTLED_ATTENTION = 0.5, 0.2
+#: A plan whose avoidable cost is below this many mean run times of delay is searched colder in
+#: proportion. A walk starts at this power of that factor.
+LOW_COST, EARLY_CHILL = 22.0, 0.5
+#: With fewer moves for each task, a plan that exists is improved instead.
+FEWEST_WAVE_MOVES = 20
+#: A budget of this many quick passes starts with one, which has this many moves for each task.
+QUICK_PASSES, QUICK_PASS = 8, 600

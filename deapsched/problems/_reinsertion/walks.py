@@ -7,6 +7,7 @@ import numpy as np
 from deap import base
 
 from deapsched._model.individual import copy_of
+from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.plant_fields import UNEVEN_FAMILIES
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task
@@ -15,6 +16,8 @@ from deapsched.algorithms._walk import anneal_walks, epoch_seconds
 from deapsched.problems._plant.validation import open_stages
 from deapsched.problems._reinsertion import tuning
 from deapsched.problems._reinsertion.genes import TimetableGenes
+from deapsched.problems._reinsertion.wave_genes import WaveGenes
+from deapsched.problems._reinsertion.waves import plan_in_waves
 
 #: The rules that it honours, for any objective and with any caps.
 _FEATURES = frozenset({
@@ -22,12 +25,35 @@ _FEATURES = frozenset({
     "downtime", "period", "shifts", "worker_shifts", "holidays", "absence", "no_pause",
     "now", "mounted", "fixed", "after", "tool", "skip", "capacity", "max_wait", UNEVEN_FAMILIES,
 })  # fmt: skip
+_WAVE_FEATURES = frozenset({"setup", "workers", "shifts", "after", "tool"})
 
 
-def is_able(shop: Shop) -> bool:
+def is_able(shop: Shop, fewest_tasks: int = tuning.FEWEST_TASKS) -> bool:
     """Runs of no length follow rules of their own, and on small shops breeding does as well."""
     suits = shop._features <= _FEATURES and bool(shop.processing.all())
-    return suits and sum(map(len, open_stages(shop))) >= tuning.FEWEST_TASKS
+    return suits and sum(map(len, open_stages(shop))) >= fewest_tasks
+
+
+def takes_waves(like: Toolbox) -> bool:
+    """Waves serve the earliest due dates first, which suits no count of late jobs.
+
+    A user's function cannot judge a part of a plan. Where no rule makes a pushed task cost much
+    more than the push, they gain nothing.
+    """
+    encoding = like._encoding
+    if encoding._caps or encoding._own_terms or not encoding.shop._features & _WAVE_FEATURES:
+        return False
+    objective = OBJECTIVES[encoding.objectives[0]]
+    return objective.needs_due and not objective.counts
+
+
+def share_for(like: Toolbox, usual: float, *, is_warm: bool) -> float:
+    """The share of memetic's budget, where the family's `usual` one is for a large shop."""
+    shop = like._encoding.shop
+    has_waves = usual == tuning.SHARE and not is_warm and takes_waves(like)
+    if is_able(shop):
+        return tuning.WAVE_SHARE if has_waves else usual
+    return tuning.SMALL_SHARE if has_waves and is_able(shop, tuning.FEWEST_WAVE_TASKS) else 0.0
 
 
 def reinsert(
@@ -37,18 +63,19 @@ def reinsert(
 
     The objective, caps, constraints and `map` are those of the toolbox `like`.
     """
-    encoding, toolbox = like._encoding, base.Toolbox()
+    encoding = like._encoding
+    is_timed = run.max_evaluations is None and run.time_limit is not None
+    if not is_warm and takes_waves(like):
+        _run_waves(like, run, processes if is_timed else 1)
+    if run.done:
+        return
     genes = TimetableGenes(encoding.shop, encoding.objectives)
     genes._caps, genes._constraints = encoding._caps, encoding._constraints
     if genes._own_terms:
         genes._origin, genes._random_plans = tuple(tasks), encoding._samples()
-    for name in ("anneal", "evaluate", "feasible", "decode"):
-        toolbox.register(name, getattr(genes, name))
-    toolbox.register("pace", genes._paced)
-    toolbox.register("clone", copy_of)
+    toolbox = _toolbox_of(genes)
     walks = run.evaluate(toolbox, [genes.wrap(genes.genes_of(tasks))])
     toolbox.register("map", like.map)
-    is_timed = run.max_evaluations is None and run.time_limit is not None
     count, length = processes if is_timed else 1, genes.pace().walk
     if not is_timed and run.max_evaluations is None:
         length = min(length, tuning.OPEN_ENDED_WALK * genes.task_count())
@@ -67,6 +94,38 @@ def reinsert(
             contest=count > 1,
         )
         run.record(walks)
+
+
+def _toolbox_of(genes: TimetableGenes) -> Toolbox:
+    toolbox = base.Toolbox()
+    for name in ("anneal", "evaluate", "feasible", "decode"):
+        toolbox.register(name, getattr(genes, name))
+    toolbox.register("pace", genes._paced)
+    toolbox.register("clone", copy_of)
+    return toolbox
+
+
+def _run_waves(like: Toolbox, run: Run, processes: int) -> None:
+    """Pass after pass, until the run is done, too little of it is left, or one fails."""
+    genes = WaveGenes(like._encoding.shop, like._encoding.objectives)
+    toolbox, tasks = _toolbox_of(genes), genes.task_count()
+    toolbox.register("map", like.map)
+    quick, longest = float(tuning.QUICK_PASS * tasks), genes.pace().walk
+    while not run.done:
+        left = run.evaluations_left
+        if run.max_evaluations is None:
+            left = run.seconds_left * tuning.MOVES_PER_SECOND
+        moves = left if left < 2 * longest else longest
+        if left == math.inf:
+            moves = min(moves, tuning.OPEN_ENDED_WALK * tasks)
+        elif left > tuning.QUICK_PASSES * quick:  # For whoever stops the run early.
+            moves, quick = quick, math.inf
+        if moves < tuning.FEWEST_WAVE_MOVES * tasks:
+            return
+        best = plan_in_waves(genes, toolbox, run, moves / left, moves, processes)
+        if best is None:
+            return
+        run.record([best])
 
 
 def _start_for(moves_per_task: float) -> float:

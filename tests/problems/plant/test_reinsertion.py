@@ -13,7 +13,9 @@ from deapsched.algorithms._run import Run
 from deapsched.algorithms._walk import Epoch, Walk
 from deapsched.experiments import run_study
 from deapsched.problems._reinsertion import tuning, walks
+from deapsched.problems._reinsertion.admission import Newcomers
 from deapsched.problems._reinsertion.genes import TimetableGenes
+from deapsched.problems._reinsertion.wave_genes import WaveGenes
 from tests.support import OBJECTIVES, optimum, plant
 
 
@@ -50,6 +52,69 @@ def test_every_plan_that_a_walk_passes_keeps_the_rules(problem, seed, objective)
             plan = genes.decode(individual)
             assert deapsched.check(shop, plan) == []
             assert genes.evaluate(individual)[0] == pytest.approx(plan.value)
+
+
+def with_jobs(genes, individual, count, seed=0):
+    return genes.admitted(
+        individual, Newcomers(genes.jobs[genes.present(individual) : count], 3), seed
+    )
+
+
+@pytest.mark.parametrize("problem", ["parallel", "hybrid_flow"])
+@settings(max_examples=25)
+@given(seed=st.integers(0, 10**6))
+def test_a_plan_that_grows_in_waves_keeps_the_rules(problem, seed):
+    shop, _ = planned(problem, seed)
+    genes = WaveGenes(shop, ("total_tardiness",))
+    individual, count = genes.empty(), len(genes.jobs)
+    for size in (count // 3, 2 * count // 3, count):
+        individual = with_jobs(genes, individual, size, seed)
+        if genes.present(individual) < size:  # A waiting limit can leave a job without a place.
+            assert shop.max_wait is not None
+            return
+        origin = genes.chilled(individual)
+        epoch = Epoch(300, 0.3, 0.9, origin.fitness.values[0], seed)
+        individual = genes.anneal((Walk(origin, origin), epoch)).current
+        assert genes.present(individual) == size
+    plan = genes.decode(individual)
+    assert deapsched.check(shop, plan) == []
+    assert genes.evaluate(individual)[0] == pytest.approx(plan.value)
+
+
+def test_a_job_enters_by_its_due_date_and_after_those_that_it_awaits():
+    shop = deapsched.ParallelShop([[1]] * 4, due=[90, 50, 10, 70], after=[[], [], ["J1"], []])
+    assert WaveGenes(shop, ("total_tardiness",)).jobs.tolist() == [0, 2, 1, 3]
+
+
+def test_an_order_that_is_overdue_anyway_does_not_warm_the_search():
+    def chill(processing, due):
+        genes = WaveGenes(deapsched.ParallelShop(processing, due=due), ("total_tardiness",))
+        return genes.chilled(with_jobs(genes, genes.empty(), 2))[-1][0]
+
+    apart, queued = [[5, None], [None, 5]], [[5, None], [5, None]]
+    assert chill(apart, [0, 0]) == chill(apart, [9, 9]) < chill(queued, [0, 0])
+
+
+def test_a_run_that_is_stopped_in_an_early_wave_gets_a_whole_plan():
+    shop = deapsched.generate("moulding", jobs=60)
+    run = Run(evaluations=10**7, stop=lambda run: run.evaluations > 0)
+    walks.reinsert(deapsched.make_toolbox(shop, objective="total_tardiness"), (), run)
+    assert deapsched.check(shop, run.toolbox.decode(run.best)) == [] and run.evaluations < 5000
+
+
+def test_waves_gain_on_a_crowded_plant(monkeypatch):
+    shop = deapsched.generate("moulding", jobs=120).replace(objective="total_tardiness")
+    value = deapsched.solve(shop, evaluations=40_000, seed=1).value
+    monkeypatch.setattr(walks, "takes_waves", lambda like: False)
+    assert value < deapsched.solve(shop, evaluations=40_000, seed=1).value
+
+
+def test_where_a_wave_fails_the_plan_at_hand_is_improved(monkeypatch):
+    monkeypatch.setattr(WaveGenes, "admitted", lambda self, individual, *rest: individual)
+    shop, run = deapsched.generate("moulding", jobs=60), Run(evaluations=5000)
+    edd = deapsched.solve(shop, algorithm="edd", objective="total_tardiness")
+    walks.reinsert(deapsched.make_toolbox(shop, objective="total_tardiness"), edd.tasks, run)
+    assert run.value < edd.value and run.evaluations == 5000
 
 
 @pytest.mark.parametrize("problem", ["parallel", "hybrid_flow"])

@@ -1,0 +1,141 @@
+"""Timetables that hold only the most urgent jobs, and one epoch on them."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from deapsched._model.values import Floats, Ints
+from deapsched.algorithms._walk import Epoch, Walk
+from deapsched.problems._general.model import NONE
+from deapsched.problems._reinsertion import tuning
+from deapsched.problems._reinsertion.admission import Newcomers
+from deapsched.problems._reinsertion.genes import TimetableGenes
+from deapsched.problems._reinsertion.layout import PLAN_FIELDS
+from deapsched.problems._reinsertion.tuning import Settings
+from deapsched.problems._representation import Genes
+
+_MACHINE, _SETUP_TIME, _END = map(PLAN_FIELDS.index, ("machine", "setup_time", "end"))
+
+
+class WaveGenes(TimetableGenes):
+    """An absent task has no machine. One more list holds the chill, a factor on temperatures.
+
+    While jobs are absent, the fitness includes side prices, which stand for the room left to them.
+    """
+
+    @cached_property
+    def jobs(self) -> Ints:
+        """Those with open work, by urgency. A waiting limit after fixed work comes before all."""
+        first, operations = self.model.first_operation, self.model.operations
+        jobs = np.flatnonzero(np.diff(first))
+        is_bound = np.isfinite(operations["latest_start"][first[jobs]])
+        due = np.where(is_bound, -math.inf, self._urgency["due"][first[jobs + 1] - 1])
+        order: dict[int, None] = {}
+        for job in jobs[due.argsort(kind="stable")].tolist():
+            pending = [job]
+            while pending:
+                own = operations[first[pending[-1]]]
+                links = self.model.links[own.first_predecessor : own.first_successor]
+                awaited = [job for job in operations["job"][links].tolist() if job not in order]
+                pending += awaited
+                if not awaited:
+                    order[pending.pop()] = None
+        return np.array(list(order), np.int64)
+
+    def empty(self) -> Genes:
+        count = self.task_count()
+        nowhere = ([NONE if name in ("machine", "worker") else 0.0] * count for name in PLAN_FIELDS)
+        return [*nowhere, [1.0]]
+
+    def present(self, individual: Any) -> int:
+        """How many of the `jobs` it holds."""
+        machines = np.array(individual[_MACHINE])
+        return int(np.count_nonzero(machines[self.model.first_operation[self.jobs]] != NONE))
+
+    def admitted(self, individual: Any, newcomers: Newcomers, seed: int) -> Genes:
+        """With the newcomers, up to the first for which no place was found."""
+        settings = self._wave_settings(tuning.JUDGING_PRICES, individual[-1][0], is_whole=False)
+        epoch = Epoch(0, 1.0, 1.0, math.inf, seed)
+        last, _ = self._annealed(individual, epoch, self._urgency, settings, 1.0, newcomers)
+        return [*last, individual[-1]]
+
+    def chilled(self, individual: Any) -> Any:
+        """It evaluated anew, with the chill that suits what it costs now.
+
+        Where next to nothing is late, the usual heat and side prices would drown what is.
+        """
+        timetable = self.timetable(individual)
+        cost = self.fitness_of(timetable)[0]
+        np.minimum(timetable.completion, self._earliest_ends, out=timetable.completion)
+        avoidable = (cost - self.fitness_of(timetable)[0]) / (self._unit * self._worth)
+        chill = min(1.0, (1 + avoidable) / tuning.LOW_COST)
+        return self._evaluated([*individual[: len(PLAN_FIELDS)], [chill]])
+
+    def cost(self, individual: Any) -> float:
+        """Of the jobs that it holds, without side prices."""
+        return super().evaluate(individual)[0]
+
+    def evaluate(self, individual: Any) -> tuple[float, ...]:
+        cost = self.cost(individual)
+        if NONE not in individual[_MACHINE]:
+            return (cost,)
+        # A small loss is seldom made good later, so where little is late these only break ties.
+        prices = self._wave_settings(tuning.JUDGING_PRICES, individual[-1][0] ** 2, is_whole=False)
+        cost += prices.setup_price * sum(individual[_SETUP_TIME])
+        return (cost + prices.end_price * sum(individual[_END]),)
+
+    def anneal(self, step: tuple[Walk, Epoch]) -> Walk:
+        walk, epoch = step
+        current, urgency = walk.current, self._urgency.copy()
+        is_whole = NONE not in current[_MACHINE]
+        reach = 1.0 if is_whole else tuning.WAVE_STOP
+        coldness = (epoch.start + epoch.stop) / 2
+        if (count := self.present(current)) > tuning.FIRST_WAVE:
+            attention = tuning.SETTLED_ATTENTION ** (1 - coldness if is_whole else 1)
+            urgency["attention"][self._rank < tuning.SETTLED_JOBS * count] = attention
+        chill = current[-1][0] ** np.interp(coldness, [0.3, 0.8], [tuning.EARLY_CHILL, 1])
+        settings = self._wave_settings(reach * coldness, chill, is_whole)
+        # The kernel's record is one of the objective alone.
+        record = epoch.record if is_whole else math.inf
+        own = epoch._replace(start=reach * epoch.start, stop=reach * epoch.stop, record=record)
+        last, found = self._annealed(current, own, urgency, settings, chill)
+        last.append(current[-1])
+        passed = [[*found, current[-1]], *[list(last)] * (not is_whole)]
+        lowest = min(map(self._evaluated, passed), key=lambda one: one.fitness.values)
+        level = lowest.fitness.values[0]
+        return Walk(last, walk.best if level > epoch.record else lowest, epoch.evaluations, level)
+
+    def _evaluated(self, genes: Genes) -> Any:
+        individual = self.wrap(genes)
+        individual.fitness.values = self.evaluate(individual)
+        return individual
+
+    def _wave_settings(self, coldness: float, chill: float, is_whole: bool) -> Settings:
+        usual = self._settings(coldness, tuning.WAVE_SETTINGS)
+        if is_whole:
+            prices, ends = usual, 1.0
+        else:
+            prices = self._settings(min(coldness, tuning.LOWEST_PRICES), tuning.WAVE_SETTINGS)
+            ends = tuning.WAVE_END_PRICE
+        return usual._replace(
+            setup_price=float(chill * prices.setup_price),
+            run_price=float(chill * prices.run_price),
+            end_price=float(chill * prices.end_price * ends),
+        )
+
+    @cached_property
+    def _rank(self) -> Ints:
+        """`[operation]`: where its job stands among the `jobs`."""
+        rank = np.zeros(self.job_count, np.int64)
+        rank[self.jobs] = np.arange(len(self.jobs))
+        return rank[self.model.operations["job"]]
+
+    @cached_property
+    def _earliest_ends(self) -> Floats:
+        """`[job]`, if it had the shop to itself around the clock."""
+        operations, ends = self.model.operations, self.model.fixed_end.copy()
+        start = np.maximum(operations["release"], self.model.machines["ready"].min())
+        np.maximum.at(ends, operations["job"], start + self._quickest + operations["tail"])
+        return ends

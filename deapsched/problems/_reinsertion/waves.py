@@ -1,0 +1,95 @@
+"""Plans for due dates in waves: the most urgent jobs first, and then ever more of the others.
+
+In a full timetable, jobs that could wait fill every gap, so an urgent one cannot move without
+pushing many. Alone, the urgent jobs quickly find their places, and the others then fit around them.
+"""
+
+import math
+from itertools import cycle, islice
+from typing import Any
+
+import numpy as np
+
+from deapsched._model.randomness import random
+from deapsched.algorithms._run import Run, Toolbox, spending
+from deapsched.algorithms._walk import anneal_walks, epoch_seconds
+from deapsched.problems._reinsertion import tuning
+from deapsched.problems._reinsertion.admission import Newcomers
+from deapsched.problems._reinsertion.wave_genes import WaveGenes
+
+
+def plan_in_waves(
+    genes: WaveGenes, toolbox: Toolbox, run: Run, share: float, moves: float, processes: int
+) -> Any:
+    """The best whole individual, or None if evaluations ran out or a job found no place.
+
+    It takes that `share` of what is left of the run, in which about that many `moves` fit.
+    """
+    sizes = _sizes(len(genes.jobs), moves)
+    efforts = sizes**tuning.WAVE_POWER
+    efforts[0] *= tuning.FIRST_WAVE_FACTOR
+    efforts[-1] *= tuning.LAST_WAVE_FACTOR
+    efforts /= efforts.sum()
+    best, spent = genes.empty(), 0.0
+    for number, (size, effort) in enumerate(zip(sizes.tolist(), efforts.tolist())):
+        # A run that ends early still gets a whole plan.
+        size, effort = (len(genes.jobs), 0.0) if run.done else (size, effort)
+        cost = genes.cost(best)
+        best = _admit(genes, best, size, run, tuning.ADMISSION_SHARE * effort * moves)
+        if best is None:
+            return None
+        tasks = genes.task_count() * size / len(genes.jobs)
+        used = tuning.EASY_WAVE if number and genes.cost(best) <= cost else 1.0
+        walks = max(1, round(math.sqrt(used * effort * moves / tasks / tuning.WALK_MOVES)))
+        starts = cycle(tuning.WAVE_STARTS[walks == 1 :] if number else [tuning.FIRST_WAVE_START])
+        for start in islice(starts, walks):
+            best, own = genes.chilled(best), share * effort / walks
+            if not run.done:
+                of_rest = min(1.0, own / (1 - spent))
+                length = used * effort * moves / walks
+                best = _walk(toolbox, best, start, run, used * of_rest, length, processes)
+            spent += own
+            if size == len(genes.jobs):
+                run.offer(toolbox, best)
+                run.record([best], ends_generation=False)
+        if size == len(genes.jobs):
+            break
+    return best
+
+
+def _admit(genes: WaveGenes, individual: Any, size: int, run: Run, moves: float) -> Any:
+    """It with the first `size` jobs, or None. Each attempt to place one counts as a move."""
+    jobs = genes.jobs[genes.present(individual) : size]
+    attempts = int(np.clip(moves / max(1, len(jobs)), *tuning.ATTEMPTS))
+    if run.evaluations_left < len(jobs) * attempts:
+        return None
+    run.evaluations += len(jobs) * attempts
+    individual = genes.admitted(individual, Newcomers(jobs, attempts), random.getrandbits(63))
+    return individual if genes.present(individual) == size else None
+
+
+def _sizes(jobs: int, moves: float) -> Any:
+    """How many jobs the plan holds after each wave."""
+    first = min(jobs, tuning.FIRST_WAVE)
+    steps = min(
+        math.log(jobs / first, tuning.WAVE_GROWTH), max(1, moves / tuning.SHORTEST_WAVE - 1)
+    )
+    return np.geomspace(jobs, first, round(steps) + 1).round().astype(np.int64)[::-1]
+
+
+def _walk(
+    toolbox: Toolbox, origin: Any, start: float, run: Run, share: float, moves: float, count: int
+) -> Any:
+    """The best that `count` walks pass in that `share` of what is left of the run."""
+    with spending(run, share) as part:
+        is_timed = part.time_limit is not None
+        found = anneal_walks(
+            toolbox,
+            [origin] * count,
+            [start] * count,
+            part,
+            evaluations=math.inf if is_timed else min(moves, part.evaluations_left),
+            seconds=part.time_limit or math.inf,
+            epoch_seconds=epoch_seconds(count),
+        )
+    return min(found, key=lambda individual: individual.fitness.values)
