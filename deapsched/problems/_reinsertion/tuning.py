@@ -91,6 +91,7 @@ CREWLESS_HEAT, ENDS_HEAT, LOWER_RANK_HEAT = 0.1, 0.1, 0.02
 
 #: Waves have these settings, and memetic gives them this share of the budget in place of `SHARE`.
 WAVE_SETTINGS = SETTINGS._replace(
+    setup_price=9.0,
     urgency_price=0.35,
     distance=8.0,
     window=17.0,
@@ -104,9 +105,9 @@ FEWEST_WAVE_TASKS, SMALL_SHARE = 20, 0.7
 #: The jobs of the first wave, and the factor from each wave's jobs to the next one's.
 FIRST_WAVE, WAVE_GROWTH = 28, 1.18
 #: There are fewer waves if one would get fewer moves than this, on average.
-SHORTEST_WAVE = 25_000
+SHORTEST_WAVE = 10_000
 #: A wave's budget grows with this power of its jobs. The first and the last get these factors more.
-WAVE_POWER, FIRST_WAVE_FACTOR, LAST_WAVE_FACTOR = 0.5, 1.5, 1.5
+WAVE_POWER, FIRST_WAVE_FACTOR, LAST_WAVE_FACTOR = 0.3, 1.5, 1.5
 #: Admission takes this share of a wave's moves, within these numbers of attempts for a job.
 ADMISSION_SHARE, ATTEMPTS = 0.05, (2, 30)
 #: Waiting limits may spoil them all. This many more are then made.
@@ -119,13 +120,13 @@ WALK_MOVES = 100
 FIRST_WAVE_START, WAVE_STARTS = 0.1, (0.55, 0.42, 0.5)
 #: While jobs are still to come: where walks stop, from where side prices fall no further, the
 #: factor on the price of ends, and the point whose side prices judge between plans.
-WAVE_STOP, LOWEST_PRICES, WAVE_END_PRICE, JUDGING_PRICES = 0.85, 0.72, 12.0, 0.68
+WAVE_STOP, LOWEST_PRICES, WAVE_END_PRICE, JUDGING_PRICES = 0.85, 0.72, 12.0, 0.72
 #: This share of a wave's jobs, the earliest, are settled, and get this share of the attention.
-SETTLED_JOBS, SETTLED_ATTENTION = 0.5, 0.2
+SETTLED_JOBS, SETTLED_ATTENTION = 0.5, 0.12
 #: A plan whose avoidable cost is below this many mean run times of delay is searched colder in
 #: proportion. A walk starts at this power of that factor.
 LOW_COST, EARLY_CHILL = 22.0, 0.5
-#: With fewer moves for each task, a plan that exists is improved instead.
-FEWEST_WAVE_MOVES = 20
+#: With fewer moves for each task, improving a whole plan does better.
+FEWEST_WAVE_MOVES = 150
 #: A budget of this many quick passes starts with one, which has this many moves for each task.
 QUICK_PASSES, QUICK_PASS = 8, 600

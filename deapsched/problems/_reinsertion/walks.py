@@ -28,10 +28,20 @@ _FEATURES = frozenset({
 _WAVE_FEATURES = frozenset({"setup", "workers", "shifts", "after", "tool"})
 
 
+def _open_tasks(shop: Shop) -> int:
+    return sum(map(len, open_stages(shop)))
+
+
+def _moves_left(run: Run) -> float:
+    if run.max_evaluations is None:
+        return run.seconds_left * tuning.MOVES_PER_SECOND
+    return run.evaluations_left
+
+
 def is_able(shop: Shop, fewest_tasks: int = tuning.FEWEST_TASKS) -> bool:
     """Runs of no length follow rules of their own, and on small shops breeding does as well."""
     suits = shop._features <= _FEATURES and bool(shop.processing.all())
-    return suits and sum(map(len, open_stages(shop))) >= fewest_tasks
+    return suits and _open_tasks(shop) >= fewest_tasks
 
 
 def takes_waves(like: Toolbox) -> bool:
@@ -47,10 +57,11 @@ def takes_waves(like: Toolbox) -> bool:
     return objective.needs_due and not objective.counts
 
 
-def share_for(like: Toolbox, usual: float, *, is_warm: bool) -> float:
+def share_for(like: Toolbox, usual: float, run: Run, *, is_warm: bool) -> float:
     """The share of memetic's budget, where the family's `usual` one is for a large shop."""
     shop = like._encoding.shop
     has_waves = usual == tuning.SHARE and not is_warm and takes_waves(like)
+    has_waves &= _moves_left(run) >= tuning.FEWEST_WAVE_MOVES * _open_tasks(shop) / usual
     if is_able(shop):
         return tuning.WAVE_SHARE if has_waves else usual
     return tuning.SMALL_SHARE if has_waves and is_able(shop, tuning.FEWEST_WAVE_TASKS) else 0.0
@@ -66,7 +77,8 @@ def reinsert(
     encoding = like._encoding
     is_timed = run.max_evaluations is None and run.time_limit is not None
     if not is_warm and takes_waves(like):
-        _run_waves(like, run, processes if is_timed else 1)
+        found = _run_waves(like, run, processes if is_timed else 1)
+        tasks, is_warm = found or tasks, bool(found)
     if run.done:
         return
     genes = TimetableGenes(encoding.shop, encoding.objectives)
@@ -105,27 +117,26 @@ def _toolbox_of(genes: TimetableGenes) -> Toolbox:
     return toolbox
 
 
-def _run_waves(like: Toolbox, run: Run, processes: int) -> None:
-    """Pass after pass, until the run is done, too little of it is left, or one fails."""
+def _run_waves(like: Toolbox, run: Run, processes: int) -> Sequence[Task]:
+    """Make passes until one fails or too little is left. Returns their plan if it is the best."""
     genes = WaveGenes(like._encoding.shop, like._encoding.objectives)
     toolbox, tasks = _toolbox_of(genes), genes.task_count()
     toolbox.register("map", like.map)
     quick, longest = float(tuning.QUICK_PASS * tasks), genes.pace().walk
     while not run.done:
-        left = run.evaluations_left
-        if run.max_evaluations is None:
-            left = run.seconds_left * tuning.MOVES_PER_SECOND
+        left = _moves_left(run)
         moves = left if left < 2 * longest else longest
         if left == math.inf:
             moves = min(moves, tuning.OPEN_ENDED_WALK * tasks)
         elif left > tuning.QUICK_PASSES * quick:  # For whoever stops the run early.
             moves, quick = quick, math.inf
-        if moves < tuning.FEWEST_WAVE_MOVES * tasks:
-            return
+        if left < tuning.FEWEST_WAVE_MOVES * tasks:
+            break
         best = plan_in_waves(genes, toolbox, run, moves / left, moves, processes)
         if best is None:
-            return
+            break
         run.record([best])
+    return genes.decode(run.best).tasks if run.toolbox is toolbox else ()
 
 
 def _start_for(moves_per_task: float) -> float:

@@ -104,17 +104,32 @@ def test_a_run_that_is_stopped_in_an_early_wave_gets_a_whole_plan():
 
 def test_waves_gain_on_a_crowded_plant(monkeypatch):
     shop = deapsched.generate("moulding", jobs=120).replace(objective="total_tardiness")
-    value = deapsched.solve(shop, evaluations=40_000, seed=1).value
+
+    def total():
+        return sum(deapsched.solve(shop, evaluations=50_000, seed=seed).value for seed in (1, 2, 3))
+
+    in_waves = total()
     monkeypatch.setattr(walks, "takes_waves", lambda like: False)
-    assert value < deapsched.solve(shop, evaluations=40_000, seed=1).value
+    assert in_waves < total()
+
+
+def test_waves_give_one_plan_on_any_threads_and_processes():
+    shop = deapsched.generate("moulding", jobs=40)
+    shop = shop.replace(due=(0.7 * shop.due).round())
+    toolbox = deapsched.make_toolbox(shop, objective="total_tardiness")
+    assert walks.share_for(toolbox, tuning.SHARE, Run(evaluations=20_000), is_warm=False)
+    plan = deapsched.solve(shop, evaluations=20_000, seed=1)
+    assert plan.evaluations <= 20_000
+    assert plan == deapsched.solve(shop, evaluations=20_000, seed=1, threads=2)
+    assert plan == deapsched.solve(shop, evaluations=20_000, seed=1, processes=2)
 
 
 def test_where_a_wave_fails_the_plan_at_hand_is_improved(monkeypatch):
     monkeypatch.setattr(WaveGenes, "admitted", lambda self, individual, *rest: individual)
-    shop, run = deapsched.generate("moulding", jobs=60), Run(evaluations=5000)
+    shop, run = deapsched.generate("moulding", jobs=60), Run(evaluations=10_000)
     edd = deapsched.solve(shop, algorithm="edd", objective="total_tardiness")
     walks.reinsert(deapsched.make_toolbox(shop, objective="total_tardiness"), edd.tasks, run)
-    assert run.value < edd.value and run.evaluations == 5000
+    assert run.value < edd.value and run.evaluations == 10_000
 
 
 @pytest.mark.parametrize("problem", ["parallel", "hybrid_flow"])
