@@ -111,11 +111,12 @@ def anneal_board(
 ) -> None:
     """Admit the newcomers, try `cooling.moves` moves, and leave the best entries in `best`."""
     status, move, has_own = board.status[0], 0, len(goal.own) > 0
-    prices = pricing.prices_of(goal, control.multipliers, scale, record)
-    _reprice_all(model, board, prices, settings)
-    for job in newcomers.jobs:
-        if not admit(model, board, prices, settings, job, newcomers.attempts, rng):
-            break
+    if len(newcomers.jobs):
+        prices = pricing.prices_of(goal, control.multipliers, scale, record)
+        _reprice_all(model, board, prices, settings)
+        for job in newcomers.jobs:
+            if not admit(model, board, prices, settings, job, newcomers.attempts, rng):
+                break
     _publish(model, board, timetable)
     own_prices.start_from(goal, control, timetable)
     lowest = own_prices.fitness(goal, control, timetable)

@@ -28,11 +28,12 @@ def board_of(model: Model, plan: Any, urgency: Any) -> Board:
     starts["start"], starts["end"], starts["worker"] = -math.inf, machines["ready"], NONE
     tasks["row"], tasks["usual_setup"] = model.operations["row"], -1.0
     is_absent, status = tasks["machine"] == NONE, np.zeros(1, STATUS)
-    tasks["state"][is_absent], tasks["held_from"][is_absent] = ABSENT, math.inf
+    tasks["state"][is_absent] = ABSENT
     status["present"] = np.count_nonzero(~is_absent)
     _link(entries)
     changed, agenda, late = np.zeros((3, len(entries)), np.int64)
     mate, stretches = _hold_tools(model, entries), count // len(machines) + 1
+    tasks["held_from"][is_absent], tasks["refits"][is_absent] = math.inf, False
     return Board(
         entries,
         *_duties(model, tasks),
@@ -97,10 +98,8 @@ def _hold_tools(model: Model, entries: Any) -> Any:
     first_use = np.where(
         (own["setup_time"] > 0) | (own["worker"] != NONE), own["setup_start"], own["start"]
     )
-    is_present = own["state"] != ABSENT
-    held_from = np.where(has_it, entries["end"][own["before"]], first_use)
-    tasks["held_from"][users] = np.where(is_present, held_from, math.inf)
-    tasks["refits"][users] = had_it & ~has_it & is_present
+    tasks["held_from"][users] = np.where(has_it, entries["end"][own["before"]], first_use)
+    tasks["refits"][users] = had_it & ~has_it
     return mate
 
 
