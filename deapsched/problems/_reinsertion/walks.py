@@ -123,6 +123,7 @@ def _run_waves(like: Toolbox, run: Run, processes: int) -> Sequence[Task]:
     toolbox, tasks = _toolbox_of(genes), genes.task_count()
     toolbox.register("map", like.map)
     quick, longest = float(tuning.QUICK_PASS * tasks), genes.pace().walk
+    fewest = float(tuning.FEWEST_WAVE_MOVES * tasks)
     while not run.done:
         left = _moves_left(run)
         moves = left if left < 2 * longest else longest
@@ -130,12 +131,13 @@ def _run_waves(like: Toolbox, run: Run, processes: int) -> Sequence[Task]:
             moves = min(moves, tuning.OPEN_ENDED_WALK * tasks)
         elif left > tuning.QUICK_PASSES * quick:  # For whoever stops the run early.
             moves, quick = quick, math.inf
-        if left < tuning.FEWEST_WAVE_MOVES * tasks:
+        if left < fewest:
             break
         best = plan_in_waves(genes, toolbox, run, moves / left, moves, processes)
         if best is None:
             break
         run.record([best])
+        fewest = max(fewest, moves / 2)  # A much shorter pass would not beat this one.
     return genes.decode(run.best).tasks if run.toolbox is toolbox else ()
 
 
