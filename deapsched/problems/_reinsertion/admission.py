@@ -52,7 +52,8 @@ def admit(
         if is_final:
             aim, rng[0], lowest = best_aim, best_state, math.inf
         begin_move(board)
-        status.bumps, status.ejections, status.pushes_tools = 0, 0, False
+        status.bumps, status.ejections, status.repairs = int(settings.bumps), 0, 0
+        status.pushes_tools = False
         for task in tasks:
             entry = to_change(board, task)
             entry.state, entry.end = TIMED, math.inf

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from deapsched._kernels.arrays import record
 from deapsched._kernels.jit import helper, inline, unsigned
 from deapsched._model.values import Ints
-from deapsched.problems._general.model import NONE
+from deapsched.problems._general.model import NONE, Model
 
 #: A task's times are right; or it is on the agenda; or it waits for another task's times; or
 #: its job is not in the plan yet.
@@ -31,13 +31,15 @@ DUTY = record(whole=("task",), real=("start", "end"))
 URGENCY = record(real=("due", "weight", "attention"))
 STATUS = record(
     # Beside the counts of the board's lists: how many workers the move may yet take from other
-    # setups, and how many pushed tasks it may yet reinsert.
-    whole=("move", "changed", "queued", "untimed", "present", "late", "bumps", "ejections"),
+    # setups, and how many tasks it may yet reinsert: any that it pushes, and plain misfits.
+    whole=(
+        "move", "changed", "queued", "untimed", "present", "late", "bumps", "ejections", "repairs",
+    ),
     # What the move has added so far; and the mean end of the `late` tasks.
     real=("cost", "side_cost", "late_end"),
     # Whether a task that meets a later use of its tool pushes that back, or goes behind it.
     flags=("pushes_tools",),
-)
+)  # fmt: skip
 
 
 class Board(NamedTuple):
@@ -80,6 +82,20 @@ def needs_machine_from(entry: Any) -> float:
 def next_in_batch(board: Board, entry: Any) -> int:
     is_joined = entry.behind != NONE and board.entries[unsigned(entry.behind)].joins
     return entry.behind if is_joined else NONE
+
+
+@inline
+def free_float(model: Model, board: Board, task: int) -> float:
+    """How much later it could end, and neither be late nor push the next of its job or machine."""
+    entry, due = board.entries[unsigned(task)], board.urgency[unsigned(task)].due
+    latest = due if due < math.inf else entry.end
+    if not model.operations[unsigned(task)].is_last:
+        later = board.entries[unsigned(task + 1)]
+        latest = latest if later.machine == NONE else later.start
+    if entry.behind != NONE:
+        behind = board.entries[unsigned(entry.behind)]
+        latest = min(latest, behind.start - behind.setup_time)
+    return max(0.0, latest - entry.end)
 
 
 @inline

@@ -7,13 +7,11 @@ from deapsched._kernels.jit import helper, inline, unsigned
 from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._general.prices import Prices, job_cost
 from deapsched.problems._reinsertion.board import (
-    TIMED,
     Board,
     drop_setup,
     enqueue,
     first_after,
     last_before,
-    needs_machine_from,
     to_change,
 )
 from deapsched.problems._reinsertion.picking import critical_task, ordinary_task
@@ -23,7 +21,7 @@ from deapsched.problems._reinsertion.tuning import Settings
 
 
 @helper
-def _take_off(
+def take_off(
     model: Model, board: Board, prices: Prices, settings: Settings, task: int, aim: float
 ) -> None:
     entry = to_change(board, task)
@@ -59,7 +57,7 @@ def await_place(
 
 
 @inline
-def _shift(board: Board, settings: Settings, task: int, rng: Stream) -> float:
+def random_shift(board: Board, settings: Settings, task: int, rng: Stream) -> float:
     """By how much to move it in time: a little, or towards its due time and a little beyond."""
     distance, due = exponential(rng, settings.distance), board.urgency[unsigned(task)].due
     if due < math.inf and uniform(rng) < settings.aimed:
@@ -108,7 +106,7 @@ def _take_block_off(
             if entry.machine != NONE and first_stage <= stage <= last_stage:
                 # Later stages close up, so that the job waits less than it did.
                 aim = (min(aim, entry.start + shift) + entry.start + shift) / 2
-                _take_off(model, board, prices, settings, member, aim)
+                take_off(model, board, prices, settings, member, aim)
                 entry.leader = NONE if leading_job == NONE else _task_at(model, leading_job, stage)
         if not (is_block and _goes_along(model, settings, task, behind, rng)):
             return
@@ -145,28 +143,13 @@ def _expedite(
         entry, own = board.entries[unsigned(task)], model.operations[unsigned(task)]
         overdue = max(0.0, entry.end - board.urgency[unsigned(task)].due)
         timely = entry.start - overdue
-        _take_off(model, board, prices, settings, task, timely + 0.7 * uniform(rng) * overdue)
+        take_off(model, board, prices, settings, task, timely + 0.7 * uniform(rng) * overdue)
         entry.haste, task = haste, own.previous
         if task == NONE and own.first_successor > own.first_predecessor:
             link = below(rng, own.first_successor - own.first_predecessor)
             task = model.links[own.first_predecessor + link]
         if task == NONE or board.entries[unsigned(task)].end < timely or below(rng, 4) == 0:
             return
-
-
-@inline
-def eject(
-    model: Model, board: Board, prices: Prices, settings: Settings, task: int, rng: Stream
-) -> None:
-    """A task that is about to be pushed back may go elsewhere instead."""
-    entry, status = board.entries[unsigned(task)], board.status[0]
-    before = board.entries[unsigned(entry.before)]
-    if status.ejections == 0 or before.state != TIMED or entry.joins:
-        return
-    if before.end > needs_machine_from(entry) and uniform(rng) < settings.ejection_chance:
-        status.ejections -= 1
-        aim = entry.start + max(0.0, _shift(board, settings, task, rng))
-        _take_off(model, board, prices, settings, task, aim)
 
 
 @helper
@@ -178,6 +161,7 @@ def propose(model: Model, board: Board, prices: Prices, settings: Settings, rng:
     else:
         task = ordinary_task(model, board, settings, rng)
     status.bumps = int(exponential(rng, settings.bumps))
+    status.repairs = int(exponential(rng, settings.repairs))
     status.ejections = int(exponential(rng, settings.ejections))
     status.pushes_tools = below(rng, 2) == 0
     if is_critical and board.urgency[task].due < math.inf and uniform(rng) < settings.expedites:
@@ -186,7 +170,7 @@ def propose(model: Model, board: Board, prices: Prices, settings: Settings, rng:
     if uniform(rng) < settings.setups:
         _go_first(board, task, rng)
         return
-    shift = _shift(board, settings, task, rng)
+    shift = random_shift(board, settings, task, rng)
     while task != NONE:
         entry, own = board.entries[unsigned(task)], model.operations[unsigned(task)]
         if entry.machine != NONE:

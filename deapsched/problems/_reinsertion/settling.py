@@ -8,8 +8,8 @@ from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._general.prices import Prices
 from deapsched.problems._reinsertion import tuning
 from deapsched.problems._reinsertion.board import Board, dequeue
+from deapsched.problems._reinsertion.ejection import eject
 from deapsched.problems._reinsertion.insertion import put_back
-from deapsched.problems._reinsertion.removal import eject
 from deapsched.problems._reinsertion.timing import arrival, retime
 from deapsched.problems._reinsertion.tuning import Settings
 
@@ -30,10 +30,8 @@ def settle(
             if ready == math.inf:
                 continue
             put_back(model, board, prices, settings, task, ready, rng)
-        else:
-            eject(model, board, prices, settings, task, rng)
-            if entry.machine == NONE:
-                continue
+        elif eject(model, board, prices, settings, task, rng):
+            continue
         if (
             not retime(model, board, prices, settings, task)
             or status.cost + status.side_cost > limit

@@ -4,7 +4,7 @@ import math
 
 from deapsched._kernels.jit import helper, inline, unsigned
 from deapsched._kernels.scoring import slack
-from deapsched.problems._general.builder import run_from, span, start_to_end_from
+from deapsched.problems._general.builder import run_from, start_to_end_from
 from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._general.prices import Prices
 from deapsched.problems._reinsertion.board import (
@@ -13,15 +13,14 @@ from deapsched.problems._reinsertion.board import (
     TIMED,
     WAITING,
     Board,
-    add_duty,
     drop_setup,
     enqueue,
-    first_after,
     needs_machine_from,
     next_in_batch,
     to_change,
 )
 from deapsched.problems._reinsertion.pricing import reprice
+from deapsched.problems._reinsertion.setups import place_setup
 from deapsched.problems._reinsertion.tuning import Settings
 
 
@@ -40,75 +39,18 @@ def arrival(model: Model, board: Board, task: int) -> float:
 
 
 @inline
-def _bump(model: Model, board: Board, task: int, base: float, free: float) -> None:
-    """Take the place of another setup, if that gains enough."""
-    entry, job = board.entries[unsigned(task)], model.operations[unsigned(task)].job
-    machine, rival, limit = entry.machine, NONE, entry.setup_end - base
-    for worker in range(model.factor.shape[1]):
-        time = base * model.factor[unsigned(machine), unsigned(worker)]
-        time += model.worker_setup[job, machine, worker] if len(model.worker_setup) else 0.0
-        if not free + time < limit or time == 0:
-            continue
-        calendar = model.setup_calendar[unsigned(machine), unsigned(worker)]
-        start, end = span(model, machine, calendar, free, time, True)
-        duties, number = board.duties[unsigned(worker)], first_after(board, worker, start)
-        if duties[unsigned(number)].start < start:
-            start, end = span(model, machine, calendar, duties[unsigned(number)].end, time, True)
-            number = first_after(board, worker, start)
-        if end < limit and duties[number].task != NONE and duties[number + 1].start >= end:
-            rival, limit, entry.worker, entry.setup_time = duties[number].task, end, worker, time
-            entry.setup_start, entry.setup_end = start, end
-    if rival != NONE:
-        board.status[0].bumps -= 1
-        drop_setup(board, rival)
-        enqueue(board, rival, entry.setup_start)
-
-
-@helper
-def _place_setup(model: Model, board: Board, task: int, base: float, free: float) -> None:
-    """By whoever ends it first, in a gap between that worker's duties."""
-    entry, job = board.entries[unsigned(task)], model.operations[unsigned(task)].job
-    machine, has_extra = entry.machine, len(model.worker_setup) > 0
-    drop_setup(board, task)
-    entry.usual_setup, entry.free = base, free
-    if model.factor.shape[1] == 0 or (base == 0 and not has_extra):
-        calendar, entry.setup_time = model.machines[unsigned(machine)].calendar, base
-        entry.setup_start, entry.setup_end = span(model, machine, calendar, free, base, True)
-        return
-    entry.setup_start, entry.setup_end = free, free + model.impossible
-    for worker in range(model.factor.shape[1]):
-        # For an unqualified worker this is infinite or NaN, and loses the comparisons below.
-        time = base * model.factor[unsigned(machine), unsigned(worker)]
-        time += model.worker_setup[job, machine, worker] if has_extra else 0.0
-        start, end, is_fitted = free, free + time, False
-        if not end < entry.setup_end:
-            continue
-        calendar = model.setup_calendar[unsigned(machine), unsigned(worker)]
-        number = first_after(board, worker, free)
-        while time > 0 and end < entry.setup_end:
-            duty = board.duties[unsigned(worker), unsigned(number)]
-            if duty.start < end - slack(end):
-                if duty.end > start:
-                    start, end, is_fitted = duty.end, duty.end + time, False
-                number += 1
-            elif is_fitted:
-                break
-            else:
-                (start, end), is_fitted = span(model, machine, calendar, start, time, True), True
-        if end < entry.setup_end:
-            entry.worker, entry.setup_time = worker, time
-            entry.setup_start, entry.setup_end = start, end
-    if board.status[0].bumps > 0 and entry.setup_start - free > base:
-        _bump(model, board, task, base, free)
-    if entry.worker != NONE and entry.setup_end > entry.setup_start:
-        add_duty(board, entry.worker, task, entry.setup_start, entry.setup_end)
-
-
-@inline
-def _place(model: Model, board: Board, task: int, base: float, free: float, ready: float) -> None:
+def _place(
+    model: Model,
+    board: Board,
+    settings: Settings,
+    task: int,
+    base: float,
+    free: float,
+    ready: float,
+) -> None:
     entry, job = board.entries[unsigned(task)], model.operations[unsigned(task)].job
     if base != entry.usual_setup or not entry.free <= free <= entry.setup_start:
-        _place_setup(model, board, task, base, free)
+        place_setup(model, board, settings, task, base, free, ready)
     entry.free, time = free, model.time[unsigned(job), unsigned(entry.machine)]
     entry.start, entry.end = run_from(model, entry.machine, max(entry.setup_end, ready), time)
 
@@ -130,7 +72,9 @@ def _tool_is_back(board: Board, task: int) -> float:
 
 
 @helper
-def _place_with_tool(model: Model, board: Board, task: int, base: float, ready: float) -> None:
+def _place_with_tool(
+    model: Model, board: Board, settings: Settings, task: int, base: float, ready: float
+) -> None:
     entry, own = board.entries[unsigned(task)], model.operations[unsigned(task)]
     before, tool = board.entries[unsigned(entry.before)], model.resources[unsigned(own.tool)]
     machine, free = model.machines[unsigned(entry.machine)], max(before.end, tool.free)
@@ -142,7 +86,7 @@ def _place_with_tool(model: Model, board: Board, task: int, base: float, ready: 
         has_it = had_it and machine.job == tool.job
     while True:
         entry.refits = had_it and not has_it
-        _place(model, board, task, refit if entry.refits else base, free, ready)
+        _place(model, board, settings, task, refit if entry.refits else base, free, ready)
         entry.held_from = free if has_it else needs_machine_from(entry)
         back = _tool_is_back(board, task)
         if not back:
@@ -213,9 +157,9 @@ def retime(model: Model, board: Board, prices: Prices, settings: Settings, task:
     base = model.setup[unsigned(entry.machine), unsigned(before.row), unsigned(own.column)]
     end, held_from, has_new_row = entry.end, entry.held_from, entry.row != own.row
     if own.tool == NONE:
-        _place(model, board, task, base, before.end, ready)
+        _place(model, board, settings, task, base, before.end, ready)
     else:
-        _place_with_tool(model, board, task, base, ready)
+        _place_with_tool(model, board, settings, task, base, ready)
     if not entry.end < model.impossible:
         return False
     member, entry.row = task, own.row

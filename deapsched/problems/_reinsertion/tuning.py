@@ -32,11 +32,23 @@ class Settings(NamedTuple):
     block_ends: float = 0.12
     predecessors: float = 0.42
     exchanges: float = 0.18
-    #: How many setups a move may take the worker from, and how many pushed tasks it may reinsert,
-    #: on average; and the chance that it does reinsert one.
-    bumps: float = 1.7
+    #: How many setups a move may take the worker from, how many misfits it may reinsert, and how
+    #: many other tasks that it pushes, on average; and the chance that it does reinsert such a one.
+    bumps: float = 6.0
+    repairs: float = 8.0
     ejections: float = 0.8
     ejection_chance: float = 0.6
+    #: The chances that a task overtakes a like one, and that one which is late leaves its batch.
+    overtaking: float = 0.85
+    unbatching: float = 0.85
+    #: The mean delay, to the next task or to an urgent one itself, that makes a task a misfit.
+    misfit_delay: float = 2.8
+    #: What a worker's time counts against a job's delay.
+    worker_weight: float = 1.0
+    #: The least gain for which a setup takes another's worker, and by how much that one is likely
+    #: to be delayed beyond their overlap.
+    bump_gain: float = 0.7
+    bump_delay: float = 1.2
     #: The mean time by which a task is moved, and how far from there a place is looked for, but
     #: at most how far before its job is there.
     distance: float = 6.0
@@ -60,13 +72,21 @@ class Settings(NamedTuple):
 
 
 SETTINGS = Settings()
-TIMES = ("distance", "window", "look_back", "machine_noise", "place_noise", "old_place")
+TIMES = (
+    "distance", "window", "look_back", "machine_noise", "place_noise", "old_place",
+    "misfit_delay", "bump_gain", "bump_delay",
+)  # fmt: skip
 #: Temperatures, in what the objective gains if a job ends a mean run time sooner.
-HOT, COLD = 85.0, 0.7
+HOT, COLD = 60.0, 0.5
+#: How many of each worker's duties a late setup may try to displace.
+BUMP_RIVALS = 4
+#: In a task's own run times: how much sooner it must be there to overtake, and how long it may
+#: keep its batch waiting.
+OVERTAKING_LEAD, BATCH_WAIT = 0.1, 0.3
 #: The powers of the temperature with which the side prices fall, and the urgency's.
-PRICE_FALL, URGENCY_FALL = 0.55, 0.3
+PRICE_FALL, URGENCY_FALL = 0.5, 0.3
 #: How long a job is taken to wait before each task, when due times are passed back.
-WAIT = 1.4
+WAIT = 1.7
 #: A move that has timed this many tasks is given up: they probably push each other in a circle.
 MOST_STEPS = 300
 #: After this many draws, a move starts from whatever task it has, or from whatever late one.
@@ -91,25 +111,34 @@ CREWLESS_HEAT, ENDS_HEAT, LOWER_RANK_HEAT = 0.1, 0.1, 0.02
 
 #: Waves have these settings, and memetic gives them this share of the budget in place of `SHARE`.
 WAVE_SETTINGS = SETTINGS._replace(
-    setup_price=9.0,
-    urgency_price=0.35,
-    distance=8.0,
+    setup_price=6.5,
+    urgency_price=0.3,
+    setups=0.01,
+    routes=0.2,
+    early_weight=0.055,
+    late_weight=0.065,
+    place_noise=0.05,
+    critical=0.35,
+    heads=0.9,
+    old_place=0.9,
+    run_weight=0.22,
+    leniency=0.8,
+    distance=11.0,
     window=17.0,
     tardy_weight=0.06,
-    push_weight=0.3,
-    exchanges=0.22,
+    push_weight=0.35,
 )
 WAVE_SHARE = 0.94
 #: They serve smaller shops too, from this many tasks on, with this share.
 FEWEST_WAVE_TASKS, SMALL_SHARE = 20, 0.7
 #: The jobs of the first wave, and the factor from each wave's jobs to the next one's.
-FIRST_WAVE, WAVE_GROWTH = 28, 1.18
+FIRST_WAVE, WAVE_GROWTH = 22, 1.24
 #: There are fewer waves if one would get fewer moves than this, on average.
 SHORTEST_WAVE = 10_000
 #: A wave's budget grows with this power of its jobs. The first and the last get these factors more.
-WAVE_POWER, FIRST_WAVE_FACTOR, LAST_WAVE_FACTOR = 0.3, 1.5, 1.5
+WAVE_POWER, FIRST_WAVE_FACTOR, LAST_WAVE_FACTOR = 0.5, 1.5, 1.5
 #: Admission takes this share of a wave's moves, within these numbers of attempts for a job.
-ADMISSION_SHARE, ATTEMPTS = 0.05, (2, 30)
+ADMISSION_SHARE, ATTEMPTS = 0.03, (2, 30)
 #: Waiting limits may spoil them all. This many more are then made.
 SPARE_ATTEMPTS = 200
 #: A wave whose jobs fit in at no cost spends only this share of its budget.
@@ -117,15 +146,17 @@ EASY_WAVE = 0.25
 #: A wave has as many walks as the root of its moves for each task over this.
 WALK_MOVES = 100
 #: Where on the cooling curve they start: in the first wave, and by turns in the others.
-FIRST_WAVE_START, WAVE_STARTS = 0.1, (0.55, 0.42, 0.5)
+FIRST_WAVE_START, WAVE_STARTS = 0.1, (0.6, 0.48, 0.55)
 #: While jobs are still to come: where walks stop, from where side prices fall no further, the
 #: factor on the price of ends, and the point whose side prices judge between plans.
 WAVE_STOP, LOWEST_PRICES, WAVE_END_PRICE, JUDGING_PRICES = 0.85, 0.72, 12.0, 0.72
 #: This share of a wave's jobs, the earliest, are settled, and get this share of the attention.
-SETTLED_JOBS, SETTLED_ATTENTION = 0.5, 0.12
+SETTLED_JOBS, SETTLED_ATTENTION = 0.68, 0.2
 #: A plan whose avoidable cost is below this many mean run times of delay is searched colder in
 #: proportion. A walk starts at this power of that factor.
 LOW_COST, EARLY_CHILL = 22.0, 0.5
+#: Above this cost it is searched warmer, by this power of the ratio: a push then delays many.
+HIGH_COST, WARMING = 80.0, 0.35
 #: With fewer moves for each task, improving a whole plan does better.
 FEWEST_WAVE_MOVES = 150
 #: A budget of this many quick passes starts with one, which has this many moves for each task.

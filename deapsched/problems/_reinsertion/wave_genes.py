@@ -64,13 +64,15 @@ class WaveGenes(TimetableGenes):
     def chilled(self, individual: Any) -> Any:
         """It evaluated anew, with the chill that suits what it costs now.
 
-        Where next to nothing is late, the usual heat and side prices would drown what is.
+        Where next to nothing is late, the usual heat and side prices would drown what is. Where
+        much is, any push costs more.
         """
         timetable = self.timetable(individual)
         cost = self.fitness_of(timetable)[0]
         np.minimum(timetable.completion, self._earliest_ends, out=timetable.completion)
         avoidable = (cost - self.fitness_of(timetable)[0]) / (self._unit * self._worth)
         chill = min(1.0, (1 + avoidable) / tuning.LOW_COST)
+        chill *= max(1.0, avoidable / tuning.HIGH_COST) ** tuning.WARMING
         return self._evaluated([*individual[: len(PLAN_FIELDS)], [chill]])
 
     def cost(self, individual: Any) -> float:
