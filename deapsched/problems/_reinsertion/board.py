@@ -18,10 +18,11 @@ ENTRY = record(
     # In choosing that place, its tardiness counts `haste` times.
     whole=("machine", "before", "behind", "worker", "row", "state", "move", "leader"),
     # Its setup was placed for the time `usual_setup`, no earlier than `free`. It has its tool from
-    # `held_from` on. A waiting limit may keep it from ending before `least_end`.
+    # `held_from` on. A waiting limit may keep it from ending before `least_end`. Its `bid` is the
+    # time that it gained in this move by taking another setup's worker.
     real=(
         "setup_start", "setup_end", "setup_time", "start", "end", "usual_setup", "free",
-        "held_from", "least_end", "cost", "side_cost", "aim", "haste", "key",
+        "held_from", "least_end", "cost", "side_cost", "aim", "haste", "key", "bid",
     ),
     # Whether it is in the batch of the task before it, and whether its tool was away meanwhile.
     flags=("joins", "refits"),
@@ -153,7 +154,7 @@ def to_change(board: Board, task: int) -> Any:
     if entry.move != status.move:
         board.changed[unsigned(status.changed)] = task
         board.former[unsigned(status.changed)] = entry
-        entry.move, status.changed = status.move, status.changed + 1
+        entry.move, entry.bid, status.changed = status.move, 0.0, status.changed + 1
     return entry
 
 

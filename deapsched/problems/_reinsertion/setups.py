@@ -4,6 +4,8 @@ A setup is in time if it ends before its job is there. One with time to spare gi
 that is late, so that a move is judged with about the best use of the workers.
 """
 
+from typing import Any
+
 from deapsched._kernels.jit import helper, inline, unsigned
 from deapsched._kernels.scoring import slack
 from deapsched.problems._general.builder import span
@@ -59,10 +61,15 @@ def _into_a_gap(model: Model, board: Board, settings: Settings, task: int, ready
 
 
 @inline
-def _spare_time(model: Model, board: Board, task: int) -> float:
-    """How much later its setup could end without holding up other work."""
-    entry = board.entries[unsigned(task)]
-    return entry.start - entry.setup_end + free_float(model, board, task)
+def _likely_loss(model: Model, board: Board, settings: Settings, duty: Any, end: float) -> float:
+    """The delay to other work if the duty's worker is taken until `end`.
+
+    It is at least what that setup has just gained, or two would take each other's place by turns.
+    """
+    entry = board.entries[unsigned(duty.task)]
+    spare = entry.start - entry.setup_end + free_float(model, board, duty.task)
+    bid = entry.bid if entry.move == board.status[0].move else 0.0
+    return max(bid, end - duty.start + settings.bump_delay - spare)
 
 
 @inline
@@ -84,16 +91,15 @@ def _bump(model: Model, board: Board, settings: Settings, task: int, ready: floa
                 break
             duty = duties[unsigned(number)]
             if duty.task != NONE and duty.start < end <= duties[unsigned(number + 1)].start:
-                delay = (
-                    end - duty.start + settings.bump_delay - _spare_time(model, board, duty.task)
-                )
-                gain = break_even - max(ready, end) - max(0.0, delay)
+                gain = break_even - max(ready, end)
+                gain -= _likely_loss(model, board, settings, duty, end)
                 if gain > best:
                     rival, best, entry.worker, entry.setup_time = duty.task, gain, worker, time
                     entry.setup_start, entry.setup_end = start, end
             start = duty.end
     if rival != NONE:
         board.status[0].bumps -= 1
+        entry.bid = old_end - max(ready, entry.setup_end)
         drop_setup(board, rival)
         enqueue(board, rival, entry.setup_start)
 
@@ -111,7 +117,7 @@ def place_setup(
     """It usually takes `base`. Its machine is `free` at one time, and its job `ready` at one."""
     entry = board.entries[unsigned(task)]
     drop_setup(board, task)
-    entry.usual_setup, entry.free = base, free
+    entry.usual_setup, entry.free, entry.bid = base, free, 0.0
     if model.factor.shape[1] == 0 or (base == 0 and not len(model.worker_setup)):
         calendar, entry.setup_time = model.machines[unsigned(entry.machine)].calendar, base
         entry.setup_start, entry.setup_end = span(model, entry.machine, calendar, free, base, True)
