@@ -55,6 +55,22 @@ def _overtaken(model: Model, board: Board, task: int, ready: float, time: float)
 
 
 @inline
+def _blocks(
+    model: Model, board: Board, task: int, ready: float, time: float, bearable: float
+) -> bool:
+    """Whether waiting for its job would keep the next task waiting for longer than is bearable."""
+    entry = board.entries[unsigned(task)]
+    if entry.behind == NONE:
+        return False
+    end = run_from(model, entry.machine, ready, time)[1]
+    push = end - needs_machine_from(board.entries[unsigned(entry.behind)])
+    if push <= 0 or _is_alike(model, task, entry.behind):
+        return push > bearable
+    could_start = max(arrival(model, board, entry.behind), board.entries[entry.before].end)
+    return max(push, ready - could_start) > bearable
+
+
+@inline
 def _misfit(
     model: Model, board: Board, settings: Settings, task: int, ready: float, rng: Stream
 ) -> tuple[int, int, float]:
@@ -71,10 +87,8 @@ def _misfit(
         if keeps_it_waiting and uniform(rng) < settings.unbatching:
             return task, NONE, ready
     bearable = settings.misfit_delay * (0.5 + uniform(rng))
-    if ready > entry.start and entry.behind != NONE:
-        end = ready + entry.end - entry.start
-        if end - needs_machine_from(board.entries[unsigned(entry.behind)]) > bearable:
-            return task, NONE, ready
+    if ready > entry.start and _blocks(model, board, task, ready, time, bearable):
+        return task, NONE, ready
     due = board.urgency[unsigned(task)].due
     if due < math.inf and _is_pushed(board, entry):
         end = run_from(model, entry.machine, max(ready, before.end + entry.setup_time), time)[1]
@@ -102,6 +116,14 @@ def eject(
             return False
         status.ejections -= 1
         leaver, aim = task, entry.start + max(0.0, random_shift(board, settings, task, rng))
-    take_off(model, board, prices, settings, leaver, aim)
-    board.entries[unsigned(leaver)].leader = leader
+    # Alone, one of a block would free neither the machine nor the worker.
+    is_block = leader == NONE and uniform(rng) < settings.block_ejections
+    for _ in range(tuning.LONGEST_EJECTED_BLOCK):
+        behind = board.entries[unsigned(leaver)].behind
+        take_off(model, board, prices, settings, leaver, aim)
+        board.entries[unsigned(leaver)].leader = leader
+        if not (is_block and _is_alike(model, leaver, behind)):
+            break
+        # A later aim has it put back after its leader.
+        leader, leaver, aim = leaver, behind, aim * (1 + 1e-9)
     return True

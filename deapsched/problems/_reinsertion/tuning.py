@@ -34,15 +34,17 @@ class Settings(NamedTuple):
     exchanges: float = 0.18
     #: How many setups a move may take the worker from, how many misfits it may reinsert, and how
     #: many other tasks that it pushes, on average; and the chance that it does reinsert such a one.
-    bumps: float = 6.0
+    bumps: float = 9.0
     repairs: float = 8.0
     ejections: float = 0.8
     ejection_chance: float = 0.6
     #: The chances that a task overtakes a like one, and that one which is late leaves its batch.
     overtaking: float = 0.85
     unbatching: float = 0.85
+    #: The chance that the like tasks behind an ejected one go with it.
+    block_ejections: float = 0.85
     #: The mean delay, to the next task or to an urgent one itself, that makes a task a misfit.
-    misfit_delay: float = 2.8
+    misfit_delay: float = 2.5
     #: What a worker's time counts against a job's delay.
     worker_weight: float = 1.0
     #: The least gain for which a setup takes another's worker, and by how much that one is likely
@@ -77,9 +79,11 @@ TIMES = (
     "misfit_delay", "bump_gain", "bump_delay",
 )  # fmt: skip
 #: Temperatures, in what the objective gains if a job ends a mean run time sooner.
-HOT, COLD = 60.0, 0.5
+HOT, COLD = 56.0, 0.5
 #: How many of each worker's duties a late setup may try to displace.
 BUMP_RIVALS = 4
+#: The most tasks that are ejected together.
+LONGEST_EJECTED_BLOCK = 7
 #: In a task's own run times: how much sooner it must be there to overtake, and how long it may
 #: keep its batch waiting.
 OVERTAKING_LEAD, BATCH_WAIT = 0.1, 0.3
@@ -111,18 +115,21 @@ CREWLESS_HEAT, ENDS_HEAT, LOWER_RANK_HEAT = 0.1, 0.1, 0.02
 
 #: Waves have these settings, and memetic gives them this share of the budget in place of `SHARE`.
 WAVE_SETTINGS = SETTINGS._replace(
-    setup_price=6.5,
-    urgency_price=0.3,
-    setups=0.01,
-    routes=0.2,
+    setup_price=5.2,
+    urgency_price=0.17,
+    setups=0.03,
+    routes=0.15,
+    blocks=0.3,
+    exchanges=0.25,
+    ejections=0.55,
     early_weight=0.055,
     late_weight=0.065,
     place_noise=0.05,
-    critical=0.35,
-    heads=0.9,
+    critical=0.32,
+    heads=0.82,
     old_place=0.9,
     run_weight=0.22,
-    leniency=0.8,
+    leniency=1.3,
     distance=11.0,
     window=17.0,
     tardy_weight=0.06,
@@ -132,7 +139,7 @@ WAVE_SHARE = 0.94
 #: They serve smaller shops too, from this many tasks on, with this share.
 FEWEST_WAVE_TASKS, SMALL_SHARE = 20, 0.7
 #: The jobs of the first wave, and the factor from each wave's jobs to the next one's.
-FIRST_WAVE, WAVE_GROWTH = 22, 1.24
+FIRST_WAVE, WAVE_GROWTH = 22, 1.28
 #: There are fewer waves if one would get fewer moves than this, on average.
 SHORTEST_WAVE = 10_000
 #: A wave's budget grows with this power of its jobs. The first and the last get these factors more.
