@@ -81,6 +81,39 @@ def test_a_plan_that_grows_in_waves_keeps_the_rules(problem, seed):
     assert genes.evaluate(individual)[0] == pytest.approx(plan.value)
 
 
+def admitted_in_turn(shop):
+    genes = WaveGenes(shop, ("total_tardiness",))
+    plan = genes.decode(genes.admitted(genes.empty(), Newcomers(np.arange(len(shop.jobs)), 2), 0))
+    assert deapsched.check(shop, plan) == []
+    return sorted(plan.tasks, key=lambda task: task.job)
+
+
+@pytest.mark.parametrize(("release", "ends"), [(100, [105, 15]), (0, [15, 25])])
+def test_a_setup_gives_way_only_if_it_has_time_to_spare(release, ends):
+    shop = deapsched.ParallelShop(
+        [[5, None], [None, 5]],
+        first_setup=[[10, 10], [10, 10]],
+        workers=["W1"],
+        release=[release, 0],
+        due=[release + 15, 15],
+    )
+    assert [task.end for task in admitted_in_turn(shop)] == ends
+
+
+@pytest.mark.parametrize(("release", "worker"), [(100, "quick"), (0, "slow")])
+def test_a_setup_waits_for_the_quicker_worker_if_its_job_can(release, worker):
+    shop = deapsched.ParallelShop(
+        [[5]],
+        first_setup=[[10]],
+        workers=["slow", "quick"],
+        setup_factor=[[2], [1]],
+        absence=[[], [[0, 50]]],
+        release=[release],
+        due=[0],
+    )
+    assert admitted_in_turn(shop)[0].worker == worker
+
+
 def test_a_job_enters_by_its_due_date_and_after_those_that_it_awaits():
     shop = deapsched.ParallelShop([[1]] * 4, due=[90, 50, 10, 70], after=[[], [], ["J1"], []])
     assert WaveGenes(shop, ("total_tardiness",)).jobs.tolist() == [0, 2, 1, 3]
@@ -111,6 +144,21 @@ def test_waves_gain_on_a_crowded_plant(monkeypatch):
     in_waves = total()
     monkeypatch.setattr(walks, "takes_waves", lambda like: False)
     assert in_waves < total()
+
+
+def test_what_a_pass_of_waves_leaves_goes_to_polishing(monkeypatch):
+    passes, plan_in_waves = [], walks.plan_in_waves
+
+    def thrifty(genes, toolbox, run, share, moves, processes):
+        passes.append(moves)
+        best = plan_in_waves(genes, toolbox, run, share / 2, moves / 2, processes)
+        run.evaluations = max(run.evaluations, 14_000)
+        return best
+
+    monkeypatch.setattr(walks, "plan_in_waves", thrifty)
+    shop, run = deapsched.generate("moulding", jobs=24), Run(evaluations=20_000)
+    walks.reinsert(deapsched.make_toolbox(shop, objective="total_tardiness"), (), run)
+    assert passes == [20_000] and run.evaluations == 20_000
 
 
 def test_waves_give_one_plan_on_any_threads_and_processes():
