@@ -181,6 +181,8 @@ class TimetableGenes(Representation):
         # Due times only aim the moves of a lower rank, or of a user's objective.
         is_urged = not self._caps and not callable(self.objectives[0])
         urgency = self._worth * heat**tuning.URGENCY_FALL * is_urged
+        if not self.shop._features & {"setup", "workers"}:  # A push then costs less than a repair.
+            usual = usual._replace(repairs=0.0, block_ejections=0.0)
         return usual._replace(
             setup_price=usual.setup_price * price,
             run_price=usual.run_price * price,
