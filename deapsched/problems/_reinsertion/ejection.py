@@ -19,7 +19,7 @@ from deapsched.problems._reinsertion.board import (
     needs_machine_from,
     next_in_batch,
 )
-from deapsched.problems._reinsertion.removal import random_shift, take_off
+from deapsched.problems._reinsertion.removal import is_alike, random_shift, take_off
 from deapsched.problems._reinsertion.timing import arrival
 from deapsched.problems._reinsertion.tuning import Settings
 
@@ -30,22 +30,15 @@ def _is_pushed(board: Board, entry: Any) -> bool:
 
 
 @inline
-def _is_alike(model: Model, task: int, other: int) -> bool:
-    """Whether the two can change places without a further setup."""
-    is_task = 0 <= other < len(model.operations)
-    return is_task and model.operations[unsigned(other)].column == model.operations[task].column
-
-
-@inline
 def _overtaken(model: Model, board: Board, task: int, ready: float, time: float) -> tuple[int, int]:
     """Of it and a like neighbour: the one that had better wait, and the other. Or NONE."""
     entry = board.entries[unsigned(task)]
     before, lead = board.entries[unsigned(entry.before)], tuning.OVERTAKING_LEAD * time
-    if ready > entry.start and _is_alike(model, task, entry.behind):
+    if ready > entry.start and is_alike(model, task, entry.behind):
         could_start = max(arrival(model, board, entry.behind), before.end, entry.setup_end)
         if could_start + lead < ready:
             return task, entry.behind
-    if ready <= before.start and _is_alike(model, task, entry.before):
+    if ready <= before.start and is_alike(model, task, entry.before):
         due, end = board.urgency[unsigned(task)].due, before.end + time
         is_more_urgent = due < end < board.urgency[unsigned(entry.before)].due
         is_there_first = max(ready, before.setup_end) + lead < arrival(model, board, entry.before)
@@ -64,7 +57,7 @@ def _blocks(
         return False
     end = run_from(model, entry.machine, ready, time)[1]
     push = end - needs_machine_from(board.entries[unsigned(entry.behind)])
-    if push <= 0 or _is_alike(model, task, entry.behind):
+    if push <= 0 or is_alike(model, task, entry.behind):
         return push > bearable
     could_start = max(arrival(model, board, entry.behind), board.entries[entry.before].end)
     return max(push, ready - could_start) > bearable
@@ -103,11 +96,11 @@ def eject(
 ) -> bool:
     """Whether it, or the task before it, has left the machine. It is then on the agenda again."""
     entry, status = board.entries[unsigned(task)], board.status[0]
-    before, ready = board.entries[unsigned(entry.before)], arrival(model, board, task)
-    if before.state != TIMED:
+    if board.entries[unsigned(entry.before)].state != TIMED:
         return False
     leaver, leader, aim = NONE, NONE, 0.0
-    if status.repairs > 0 and ready < math.inf:
+    ready = arrival(model, board, task) if status.repairs > 0 else math.inf
+    if ready < math.inf:
         leaver, leader, aim = _misfit(model, board, settings, task, ready, rng)
         status.repairs -= leaver != NONE
     if leaver == NONE:
@@ -122,7 +115,7 @@ def eject(
         behind = board.entries[unsigned(leaver)].behind
         take_off(model, board, prices, settings, leaver, aim)
         board.entries[unsigned(leaver)].leader = leader
-        if not (is_block and _is_alike(model, leaver, behind)):
+        if not (is_block and is_alike(model, leaver, behind)):
             break
         # A later aim has it put back after its leader.
         leader, leaver, aim = leaver, behind, aim * (1 + 1e-9)

@@ -66,11 +66,18 @@ def random_shift(board: Board, settings: Settings, task: int, rng: Stream) -> fl
 
 
 @inline
+def is_alike(model: Model, task: int, other: int) -> bool:
+    """Whether the two can change places without a further setup."""
+    is_task = 0 <= other < len(model.operations)
+    return is_task and model.operations[unsigned(other)].column == model.operations[task].column
+
+
+@inline
 def _goes_along(model: Model, settings: Settings, task: int, other: int, rng: Stream) -> bool:
     """Whether a block takes in this neighbour."""
     if not 0 <= other < len(model.operations) or uniform(rng) < settings.block_ends:
         return False
-    return model.operations[unsigned(other)].column == model.operations[unsigned(task)].column
+    return is_alike(model, task, other)
 
 
 @inline
