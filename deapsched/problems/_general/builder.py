@@ -10,7 +10,7 @@ from typing import Any
 
 from deapsched._kernels.jit import helper, inline, unsigned
 from deapsched._kernels.scoring import slack
-from deapsched.problems._general import calendars, duties
+from deapsched.problems._general import calendars, duties, openings
 from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._general.schedule import Schedule, Slot
 
@@ -21,15 +21,11 @@ def span(
 ) -> tuple[float, float]:
     if not model.has_calendars or time == 0 or not time < model.impossible:
         return ready, ready + time
-    start, end = calendars.fitted(
-        model.calendars.records[unsigned(calendar)],
-        model.calendars.spans,
-        model.downtime,
-        model.machines[unsigned(machine)],
-        ready,
-        time,
-        pauses,
-    )
+    own = model.machines[unsigned(machine)]
+    start, end = openings.fitted(model.openings, calendar, ready, time, pauses)
+    if end == math.inf or calendars.next_downtime(model.downtime, own, start)[0] < end:
+        record, spans = model.calendars.records[unsigned(calendar)], model.calendars.spans
+        start, end = calendars.fitted(record, spans, model.downtime, own, ready, time, pauses)
     return start, min(end, start + model.impossible)
 
 

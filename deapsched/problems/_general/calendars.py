@@ -1,4 +1,4 @@
-"""Calendars for kernels. Shifts are never unrolled, so a year of them costs what a week does.
+"""Calendars for kernels. Shifts are kept by their period, so a year of them costs what a week does.
 
 Work is counted from time 0. A task that pauses ends where that count has grown by its length.
 """
@@ -109,6 +109,15 @@ def _open_until(own: Any, spans: Floats, time: float) -> float:
     return min(closes, offset + spans[row, _END]) if row >= own.first_stretch else time
 
 
+@inline
+def next_downtime(downtime: Floats, machine: Any, time: float) -> tuple[float, float]:
+    """The start and end of the machine's first one that is not over by then."""
+    row = _last_up_to(downtime, machine.first_downtime, machine.end_of_downtime, _END, time) + 1
+    if row == machine.end_of_downtime:
+        return math.inf, math.inf
+    return downtime[unsigned(row), _START], downtime[unsigned(row), _END]
+
+
 @helper
 def fitted(
     own: Any, spans: Floats, downtime: Floats, machine: Any, ready: float, time: float, pauses: bool
@@ -139,12 +148,9 @@ def fitted(
                 ready = start + sliver
                 continue
             end = ends if ends > end + bias else end
-        row = (
-            _last_up_to(downtime, machine.first_downtime, machine.end_of_downtime, _END, start) + 1
-        )
-        if row == machine.end_of_downtime or downtime[row, _START] >= end - bias:
+        goes_down, ready = next_downtime(downtime, machine, start)
+        if goes_down == math.inf or goes_down >= end - bias:
             return start, end
-        ready = downtime[row, _END]
     return ready, math.inf
 
 

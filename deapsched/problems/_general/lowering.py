@@ -16,6 +16,7 @@ from deapsched._model.values import Floats, Ints
 from deapsched.problems._bounds import data_grain
 from deapsched.problems._general.calendars import tabulated
 from deapsched.problems._general.model import MACHINE, NONE, OPERATION, RESOURCE, Model
+from deapsched.problems._general.openings import openings_of
 from deapsched.problems._genes import numbering
 from deapsched.problems._plant.validation import open_stages
 from deapsched.problems._setups import Setups, setups_of
@@ -54,6 +55,7 @@ def lowered(shop: Shop, factor: Floats | None = None, latest_end: float | None =
         past.resources(),
         np.array([span for own in downtime for span in own], float).reshape(-1, 2),
         tabulated(calendars),
+        openings_of(calendars),
         setup_calendar,
         past.job_end,
         past.duties(),

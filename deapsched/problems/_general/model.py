@@ -9,6 +9,7 @@ from deapsched._kernels.arrays import record
 from deapsched._model.plant_fields import PLANT_FIELDS
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._general.calendars import Calendars
+from deapsched.problems._general.openings import Openings
 
 #: The fields whose rules the builder honours.
 FEATURES = PLANT_FIELDS | {
@@ -63,6 +64,7 @@ class Model(NamedTuple):
     #: (start, end), merged and sorted within each machine's range.
     downtime: Floats
     calendars: Calendars
+    openings: Openings
     #: `[machine, worker]`: when both are there. The last column is for any of its workers.
     setup_calendar: Ints
     #: What is fixed: each job's last end; rows of person, start and end; and the setup time.
