@@ -77,8 +77,8 @@ def _link(entries: Any) -> None:
     entries["before"] = entries["behind"] = NONE
     entries["before"][later], entries["behind"][earlier] = earlier, later
     entries["joins"][later] = entries["start"][later] == entries["start"][earlier]
-    for task in later[entries["joins"][later]]:
-        entries[task].row = entries[entries[task].before].row
+    heads = np.maximum.accumulate(np.where(entries["joins"][order], 0, np.arange(len(order))))
+    entries["row"][order] = entries["row"][order[heads]]
 
 
 def _hold_tools(model: Model, entries: Any) -> Any:
