@@ -89,8 +89,7 @@ def _best_place(
                 break
             if next_in_batch(board, before) != NONE:
                 continue
-            score = least + exponential(rng, settings.place_noise)
-            score += settings.old_place * (other == entry.before)
+            score = least + settings.old_place * (other == entry.before)
             setup, next_setup = setups[unsigned(before.row), unsigned(own.column)], 0.0
             if behind != NONE:
                 column = unsigned(model.operations[unsigned(behind)].column)
@@ -99,6 +98,9 @@ def _best_place(
             is_batch = model.has_batches and _may_join(model, board, task, other)
             is_batch = is_batch and ready - before.start < exponential(rng, time)
             score += -settings.run_weight * time if is_batch else setup
+            if score >= lowest and best != NONE:
+                continue
+            score += exponential(rng, settings.place_noise)
             end = max(ready, before.start if is_batch else before.end + setup) + time
             delay = _delay_score(board, settings, task, behind, end, next_setup)
             if score + delay < lowest and not is_batch:  # Only now is it worth asking calendars.
