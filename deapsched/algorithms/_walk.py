@@ -79,6 +79,7 @@ def anneal_walks(
     evaluations: float,
     seconds: float = math.inf,
     epoch_seconds: float = 0.03,
+    fewest_epochs: int = _FEWEST_EPOCHS,
     contest: bool = False,
 ) -> list[Any]:
     """Cool each evaluated individual from its start; return the best that each walk passed.
@@ -92,7 +93,7 @@ def anneal_walks(
     timed = seconds < math.inf
     pace, slowed = toolbox.pace(), False
     length = first_length = pace.epoch / (16 if timed else 1)
-    fewest = _FEWEST_EPOCHS
+    fewest = fewest_epochs
     if evaluations <= 2 * pace.epoch and pace.slow_from == math.inf:
         length, fewest = pace.epoch, _FEWEST_SHORT_EPOCHS
     team = threads.count() if timed and run.max_evaluations is None else 1
@@ -133,7 +134,7 @@ def anneal_walks(
         progress = max(spent / evaluations, (clock.now() - began) / seconds)
         if timed:
             rate = count / max(clock.now() - epoch_began, 1e-6)
-            length = min(4 * length, rate * min(epoch_seconds, seconds / _FEWEST_EPOCHS))
+            length = min(4 * length, rate * min(epoch_seconds, seconds / fewest_epochs))
             # On a huge shop an epoch's fixed cost alone fills its time, and must still buy moves.
             length = max(length, first_length / 2)
     return [walk.best for walk in walks]

@@ -58,7 +58,7 @@ def admit(
             entry = to_change(board, task)
             entry.state, entry.end = TIMED, math.inf
             await_place(model, board, prices, settings, task, aim)
-        fits = settle(model, board, prices, settings, lowest, rng)
+        fits = settle(model, board, prices, settings, lowest, 0.0, rng)
         if fits and is_final:
             rng[0] = state
             for task in tasks:

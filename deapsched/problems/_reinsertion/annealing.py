@@ -134,7 +134,7 @@ def anneal_board(
             reach = own_prices.most_gain(goal, control)
             begin_move(board)
             propose(model, board, prices, settings, rng)
-            is_timed = settle(model, board, prices, settings, limit + reach, rng)
+            is_timed = settle(model, board, prices, settings, limit + reach, temperature, rng)
             room = allowed - status.cost - status.side_cost
             if not is_timed or room + reach < 0:
                 take_back(board)

@@ -69,17 +69,22 @@ class Settings(NamedTuple):
     tardy_weight: float = 0.1
     push_weight: float = 0.26
     overdue_weight: float = 0.28
-    #: In temperatures: by how much a move may be too dear halfway, and still go on.
-    leniency: float = 0.5
+    #: In temperatures: by how much a move may seem too dear halfway and still go on, always and
+    #: on average beyond that; and what each task on the agenda is likely to add.
+    grace: float = 1.2
+    leniency: float = 0.4
+    queued_cost: float = 0.12
+    #: Pushes that are yet to be made are likely to add a temperature for each such time.
+    dear_push: float = 10.0
 
 
 SETTINGS = Settings()
 TIMES = (
     "distance", "window", "look_back", "machine_noise", "place_noise", "old_place",
-    "misfit_delay", "bump_gain", "bump_delay",
+    "misfit_delay", "bump_gain", "bump_delay", "dear_push",
 )  # fmt: skip
 #: Temperatures, in what the objective gains if a job ends a mean run time sooner.
-HOT, COLD = 56.0, 0.5
+HOT, COLD = 50.0, 0.38
 #: How many of each worker's duties a late setup may try to displace.
 BUMP_RIVALS = 4
 #: The most tasks that are ejected together.
@@ -88,13 +93,13 @@ LONGEST_EJECTED_BLOCK = 7
 #: keep its batch waiting.
 OVERTAKING_LEAD, BATCH_WAIT = 0.1, 0.3
 #: The powers of the temperature with which the side prices fall, and the urgency's.
-PRICE_FALL, URGENCY_FALL = 0.5, 0.3
+PRICE_FALL, URGENCY_FALL = 0.5, 0.27
 #: How long a job is taken to wait before each task, when due times are passed back.
 WAIT = 1.7
 #: A move that has timed this many tasks is given up: they probably push each other in a circle.
 MOST_STEPS = 300
 #: After this many draws, a move starts from whatever task it has, or from whatever late one.
-MOST_DRAWS, MOST_LATE_DRAWS = 10, 3
+MOST_DRAWS, MOST_LATE_DRAWS = 25, 6
 #: memetic ends with this search from this many tasks on, and gives it this share of the budget.
 FEWEST_TASKS, SHARE = 50, 0.7
 #: Its share on parallel machines without links, where everyone works the same shifts.
@@ -115,8 +120,10 @@ CREWLESS_HEAT, ENDS_HEAT, LOWER_RANK_HEAT = 0.1, 0.1, 0.02
 
 #: Waves have these settings, and memetic gives them this share of the budget in place of `SHARE`.
 WAVE_SETTINGS = SETTINGS._replace(
-    setup_price=5.2,
-    urgency_price=0.17,
+    setup_price=4.6,
+    run_price=0.38,
+    repairs=10.0,
+    urgency_price=0.22,
     setups=0.03,
     routes=0.15,
     blocks=0.3,
@@ -126,12 +133,12 @@ WAVE_SETTINGS = SETTINGS._replace(
     late_weight=0.065,
     place_noise=0.05,
     critical=0.32,
-    heads=0.82,
+    heads=0.78,
     old_place=0.9,
     run_weight=0.22,
-    leniency=1.3,
+    grace=1.5,
     distance=11.0,
-    window=17.0,
+    window=20.0,
     tardy_weight=0.06,
     push_weight=0.35,
 )
@@ -139,11 +146,11 @@ WAVE_SHARE = 0.94
 #: They serve smaller shops too, from this many tasks on, with this share.
 FEWEST_WAVE_TASKS, SMALL_SHARE = 20, 0.7
 #: The jobs of the first wave, and the factor from each wave's jobs to the next one's.
-FIRST_WAVE, WAVE_GROWTH = 22, 1.28
+FIRST_WAVE, WAVE_GROWTH = 27, 1.28
 #: There are fewer waves if one would get fewer moves than this, on average.
 SHORTEST_WAVE = 10_000
 #: A wave's budget grows with this power of its jobs. The first and the last get these factors more.
-WAVE_POWER, FIRST_WAVE_FACTOR, LAST_WAVE_FACTOR = 0.5, 1.5, 1.5
+WAVE_POWER, FIRST_WAVE_FACTOR, LAST_WAVE_FACTOR = 0.35, 1.5, 2.3
 #: Admission takes this share of a wave's moves, within these numbers of attempts for a job.
 ADMISSION_SHARE, ATTEMPTS = 0.03, (2, 30)
 #: Waiting limits may spoil them all. This many more are then made.
@@ -151,14 +158,16 @@ SPARE_ATTEMPTS = 200
 #: A wave whose jobs fit in at no cost spends only this share of its budget.
 EASY_WAVE = 0.25
 #: A wave has as many walks as the root of its moves for each task over this.
-WALK_MOVES = 100
+WALK_MOVES = 70
+#: They are short, so each has as few epochs as this.
+WAVE_EPOCHS = 6
 #: Where on the cooling curve they start: in the first wave, and by turns in the others.
-FIRST_WAVE_START, WAVE_STARTS = 0.1, (0.6, 0.48, 0.55)
+FIRST_WAVE_START, WAVE_STARTS = 0.1, (0.62, 0.5, 0.56)
 #: While jobs are still to come: where walks stop, from where side prices fall no further, the
 #: factor on the price of ends, and the point whose side prices judge between plans.
-WAVE_STOP, LOWEST_PRICES, WAVE_END_PRICE, JUDGING_PRICES = 0.85, 0.72, 12.0, 0.72
+WAVE_STOP, LOWEST_PRICES, WAVE_END_PRICE, JUDGING_PRICES = 0.89, 0.8, 7.5, 0.72
 #: This share of a wave's jobs, the earliest, are settled, and get this share of the attention.
-SETTLED_JOBS, SETTLED_ATTENTION = 0.68, 0.2
+SETTLED_JOBS, SETTLED_ATTENTION = 0.62, 0.22
 #: A plan whose avoidable cost is below this many mean run times of delay is searched colder in
 #: proportion. A walk starts at this power of that factor.
 LOW_COST, EARLY_CHILL = 22.0, 0.5

@@ -91,5 +91,6 @@ def _walk(
             evaluations=math.inf if is_timed else min(moves, part.evaluations_left),
             seconds=part.time_limit or math.inf,
             epoch_seconds=epoch_seconds(count),
+            fewest_epochs=tuning.WAVE_EPOCHS,
         )
     return min(found, key=lambda individual: individual.fitness.values)
