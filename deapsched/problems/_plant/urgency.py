@@ -28,12 +28,29 @@ def urgency_of(shop: Shop) -> Urgency:
     return passed_back(Urgency(due, weight), before, work)
 
 
-def passed_back(urgency: Urgency, before: Mapping[int, list[int]], lead_time: Floats) -> Urgency:
-    """In place. What comes `before` an item is due by the item's lead time before it."""
+def earliest_starts(release: Floats, before: Mapping[int, list[int]], time: Floats) -> Floats:
+    """Of each item, once those `before` it have taken their time."""
+    start = release.copy()
+    for item in TopologicalSorter(before).static_order():
+        start[item] = max([start[item], *(start[other] + time[other] for other in before[item])])
+    return start
+
+
+def passed_back(
+    urgency: Urgency,
+    before: Mapping[int, list[int]],
+    lead_time: Floats,
+    earliest_start: Floats | None = None,
+) -> Urgency:
+    """In place. What comes `before` an item is due by the item's lead time before it.
+
+    It is not due before the item's earliest start, since ending sooner would gain nothing.
+    """
     due, weight = urgency
     for item in reversed(list(TopologicalSorter(before).static_order())):
+        needed = due[item] - lead_time[item]
+        needed = needed if earliest_start is None else max(needed, earliest_start[item])
         for other in before[item]:
-            if due[item] - lead_time[item] < due[other]:
-                due[other] = due[item] - lead_time[item]
-                weight[other] = max(weight[other], weight[item])
+            if needed < due[other]:
+                due[other], weight[other] = needed, max(weight[other], weight[item])
     return urgency

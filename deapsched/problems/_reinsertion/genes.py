@@ -169,7 +169,7 @@ class TimetableGenes(Representation):
 
     @cached_property
     def _urgency(self) -> Any:
-        urgency = urgency_of(self.model, self._quickest + tuning.WAIT * self._unit)
+        urgency = urgency_of(self.model, self._quickest)
         names = self.objectives[0], *self._caps
         if not any(callable(name) or OBJECTIVES[name].needs_due for name in names):
             urgency["due"] = math.inf

@@ -7,7 +7,8 @@ import numpy as np
 
 from deapsched._model.values import Floats
 from deapsched.problems._general.model import NONE, Model
-from deapsched.problems._plant.urgency import Urgency, passed_back
+from deapsched.problems._plant.urgency import Urgency, earliest_starts, passed_back
+from deapsched.problems._reinsertion import tuning
 from deapsched.problems._reinsertion.board import ABSENT, DUTY, ENTRY, STATUS, URGENCY, Board
 
 #: The fields of an entry that say all about a plan.
@@ -51,7 +52,7 @@ def board_of(model: Model, plan: Any, urgency: Any) -> Board:
     )
 
 
-def urgency_of(model: Model, lead_time: Floats) -> Any:
+def urgency_of(model: Model, quickest: Floats) -> Any:
     """An operation is due by a lead time before those that follow it, and then weighs as much."""
     operations, urgency = model.operations, np.zeros(len(model.operations), URGENCY)
     urgency["due"] = np.where(operations["is_last"], operations["due"], math.inf)
@@ -62,7 +63,10 @@ def urgency_of(model: Model, lead_time: Floats) -> Any:
         + list(model.links[own.first_predecessor : own.first_successor])
         for task, own in enumerate(operations)
     }
-    passed_back(Urgency(urgency["due"], urgency["weight"]), before, lead_time)
+    release = np.maximum(operations["release"], model.machines["ready"].min())
+    starts = earliest_starts(release, before, quickest + tuning.SHORT_WAIT * quickest.mean())
+    lead_time = quickest + tuning.WAIT * quickest.mean()
+    passed_back(Urgency(urgency["due"], urgency["weight"]), before, lead_time, starts)
     return urgency
 
 

@@ -94,8 +94,8 @@ LONGEST_EJECTED_BLOCK = 7
 OVERTAKING_LEAD, BATCH_WAIT = 0.1, 0.3
 #: The powers of the temperature with which the side prices fall, and the urgency's.
 PRICE_FALL, URGENCY_FALL = 0.5, 0.27
-#: How long a job is taken to wait before each task, when due times are passed back.
-WAIT = 1.7
+#: How long a job is taken to wait before each task, when due times are passed back; and at best.
+WAIT, SHORT_WAIT = 1.7, 0.7
 #: A move that has timed this many tasks is given up: they probably push each other in a circle.
 MOST_STEPS = 300
 #: After this many draws, a move starts from whatever task it has, or from whatever late one.

@@ -119,6 +119,14 @@ def test_a_job_enters_by_its_due_date_and_after_those_that_it_awaits():
     assert WaveGenes(shop, ("total_tardiness",)).jobs.tolist() == [0, 2, 1, 3]
 
 
+@pytest.mark.parametrize(("release", "order"), [(0, [0, 1, 2]), (60, [1, 0, 2])])
+def test_a_job_is_not_rushed_for_one_that_cannot_start_yet(release, order):
+    shop = deapsched.ParallelShop(
+        [[10]] * 3, due=[500, 50, 65], release=[0, 0, release], after=[[], [], ["J1"]]
+    )
+    assert WaveGenes(shop, ("total_tardiness",)).jobs.tolist() == order
+
+
 def test_an_order_that_is_overdue_anyway_does_not_warm_the_search():
     def chill(processing, due):
         genes = WaveGenes(deapsched.ParallelShop(processing, due=due), ("total_tardiness",))
