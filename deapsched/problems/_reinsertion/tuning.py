@@ -163,6 +163,8 @@ WALK_MOVES = 70
 WAVE_EPOCHS = 6
 #: Where on the cooling curve they start: in the first wave, and by turns in the others.
 FIRST_WAVE_START, WAVE_STARTS = 0.1, (0.62, 0.5, 0.56)
+#: The temperature at which the end of a walk is accepted as the start of the next.
+BETWEEN_WALKS = 3.6
 #: While jobs are still to come: where walks stop, from where side prices fall no further, the
 #: factor on the price of ends, and the point whose side prices judge between plans.
 WAVE_STOP, LOWEST_PRICES, WAVE_END_PRICE, JUDGING_PRICES = 0.89, 0.8, 7.5, 0.72

@@ -61,8 +61,8 @@ class WaveGenes(TimetableGenes):
         last, _ = self._annealed(individual, epoch, self._urgency, settings, 1.0, newcomers)
         return [*last, individual[-1]]
 
-    def chilled(self, individual: Any) -> Any:
-        """It evaluated anew, with the chill that suits what it costs now.
+    def chill_for(self, individual: Any) -> float:
+        """The chill that suits what it costs now.
 
         Where next to nothing is late, the usual heat and side prices would drown what is. Where
         much is, any push costs more.
@@ -72,8 +72,15 @@ class WaveGenes(TimetableGenes):
         np.minimum(timetable.completion, self._earliest_ends, out=timetable.completion)
         avoidable = (cost - self.fitness_of(timetable)[0]) / (self._unit * self._worth)
         chill = min(1.0, (1 + avoidable) / tuning.LOW_COST)
-        chill *= max(1.0, avoidable / tuning.HIGH_COST) ** tuning.WARMING
+        return chill * max(1.0, avoidable / tuning.HIGH_COST) ** tuning.WARMING
+
+    def chilled(self, individual: Any, chill: float) -> Any:
+        """It evaluated anew. Only fitnesses of one chill can be compared."""
         return self._evaluated([*individual[: len(PLAN_FIELDS)], [chill]])
+
+    def temperature_between_walks(self, chill: float) -> float:
+        """By how much, on average, a walk may end worse than it began and still be gone on from."""
+        return tuning.BETWEEN_WALKS * self._unit * self._worth * self._heat * chill
 
     def cost(self, individual: Any) -> float:
         """Of the jobs that it holds, without side prices."""
@@ -89,6 +96,7 @@ class WaveGenes(TimetableGenes):
         return (cost + prices.end_price * sum(individual[_END]),)
 
     def anneal(self, step: tuple[Walk, Epoch]) -> Walk:
+        """Its `best` is that of this epoch alone, so a walk returns from where it has cooled."""
         walk, epoch = step
         current, urgency = walk.current, self._urgency.copy()
         is_whole = NONE not in current[_MACHINE]
@@ -106,8 +114,7 @@ class WaveGenes(TimetableGenes):
         last.append(current[-1])
         passed = [[*found, current[-1]], *[list(last)] * (not is_whole)]
         lowest = min(map(self._evaluated, passed), key=lambda one: one.fitness.values)
-        level = lowest.fitness.values[0]
-        return Walk(last, walk.best if level > epoch.record else lowest, epoch.evaluations, level)
+        return Walk(last, lowest, epoch.evaluations, lowest.fitness.values[0])
 
     def _evaluated(self, genes: Genes) -> Any:
         individual = self.wrap(genes)

@@ -41,13 +41,18 @@ def plan_in_waves(
         tasks = genes.task_count() * size / len(genes.jobs)
         used = tuning.EASY_WAVE if number and genes.cost(best) <= cost else 1.0
         walks = max(1, round(math.sqrt(used * effort * moves / tasks / tuning.WALK_MOVES)))
+        current = best
         starts = cycle(tuning.WAVE_STARTS[walks == 1 :] if number else [tuning.FIRST_WAVE_START])
         for start in islice(starts, walks):
-            best, own = genes.chilled(best), share * effort / walks
+            chill, own = genes.chill_for(best), share * effort / walks
+            best, current = genes.chilled(best, chill), genes.chilled(current, chill)
             if not run.done:
                 of_rest = min(1.0, own / (1 - spent))
                 length = used * effort * moves / walks
-                best = _walk(toolbox, best, start, run, used * of_rest, length, processes)
+                end, found = _walk(toolbox, current, start, run, used * of_rest, length, processes)
+                allowed = random.expovariate(1) * genes.temperature_between_walks(chill)
+                current = end if _fitness(end) <= _fitness(current) + allowed else current
+                best = min(found, best, key=_fitness)
             spent += own
             if size == len(genes.jobs):
                 run.offer(toolbox, best)
@@ -55,6 +60,10 @@ def plan_in_waves(
         if size == len(genes.jobs):
             break
     return best
+
+
+def _fitness(individual: Any) -> float:
+    return individual.fitness.values[0]
 
 
 def _admit(genes: WaveGenes, individual: Any, size: int, run: Run, moves: float) -> Any:
@@ -79,11 +88,11 @@ def _sizes(jobs: int, moves: float) -> Any:
 
 def _walk(
     toolbox: Toolbox, origin: Any, start: float, run: Run, share: float, moves: float, count: int
-) -> Any:
-    """The best that `count` walks pass in that `share` of what is left of the run."""
+) -> tuple[Any, Any]:
+    """Make `count` walks in that `share` of what is left: their best end, and the best passed."""
     with spending(run, share) as part:
         is_timed = part.time_limit is not None
-        found = anneal_walks(
+        ends = anneal_walks(
             toolbox,
             [origin] * count,
             [start] * count,
@@ -93,4 +102,5 @@ def _walk(
             epoch_seconds=epoch_seconds(count),
             fewest_epochs=tuning.WAVE_EPOCHS,
         )
-    return min(found, key=lambda individual: individual.fitness.values)
+    end = min(ends, key=_fitness)
+    return end, end if part.best is None else part.best

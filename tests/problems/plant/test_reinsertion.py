@@ -12,7 +12,7 @@ import deapsched
 from deapsched.algorithms._run import Run
 from deapsched.algorithms._walk import Epoch, Walk
 from deapsched.experiments import run_study
-from deapsched.problems._reinsertion import tuning, walks
+from deapsched.problems._reinsertion import tuning, walks, waves
 from deapsched.problems._reinsertion.admission import Newcomers
 from deapsched.problems._reinsertion.genes import TimetableGenes
 from deapsched.problems._reinsertion.wave_genes import WaveGenes
@@ -72,7 +72,7 @@ def test_a_plan_that_grows_in_waves_keeps_the_rules(problem, seed):
         if genes.present(individual) < size:  # A waiting limit can leave a job without a place.
             assert shop.max_wait is not None
             return
-        origin = genes.chilled(individual)
+        origin = genes.chilled(individual, genes.chill_for(individual))
         epoch = Epoch(300, 0.3, 0.9, origin.fitness.values[0], seed)
         individual = genes.anneal((Walk(origin, origin), epoch)).current
         assert genes.present(individual) == size
@@ -127,10 +127,32 @@ def test_a_job_is_not_rushed_for_one_that_cannot_start_yet(release, order):
     assert WaveGenes(shop, ("total_tardiness",)).jobs.tolist() == order
 
 
+@pytest.mark.parametrize("temperature", [0.0, 1e9])
+def test_a_wave_goes_on_from_a_worse_walk_by_chance_and_keeps_the_best(temperature, monkeypatch):
+    shop = deapsched.generate("moulding", jobs=24)
+    genes = WaveGenes(shop.replace(due=(0.5 * shop.due).round()), ("total_tardiness",))
+    origins, ends, walk = [], [], waves._walk
+
+    def watched(toolbox, origin, *rest):
+        end, found = walk(toolbox, origin, *rest)
+        origins.append(genes.cost(origin))
+        ends.append(genes.cost(end))
+        return end, found
+
+    monkeypatch.setattr(waves, "_walk", watched)
+    monkeypatch.setattr(tuning, "BETWEEN_WALKS", temperature)
+    run = Run(evaluations=30_000)
+    best = waves.plan_in_waves(genes, walks._toolbox_of(genes), run, 1.0, 30_000, 1)
+    assert ends != sorted(ends, reverse=True)
+    expected = ends if temperature else np.minimum.accumulate([origins[0], *ends])[1:].tolist()
+    assert origins[1:] == expected[:-1]
+    assert genes.cost(best) <= min(ends)
+
+
 def test_an_order_that_is_overdue_anyway_does_not_warm_the_search():
     def chill(processing, due):
         genes = WaveGenes(deapsched.ParallelShop(processing, due=due), ("total_tardiness",))
-        return genes.chilled(with_jobs(genes, genes.empty(), 2))[-1][0]
+        return genes.chill_for(with_jobs(genes, genes.empty(), 2))
 
     apart, queued = [[5, None], [None, 5]], [[5, None], [5, None]]
     assert chill(apart, [0, 0]) == chill(apart, [9, 9]) < chill(queued, [0, 0])
