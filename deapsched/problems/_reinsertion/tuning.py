@@ -120,10 +120,10 @@ CREWLESS_HEAT, ENDS_HEAT, LOWER_RANK_HEAT = 0.1, 0.1, 0.02
 
 #: Waves have these settings, and memetic gives them this share of the budget in place of `SHARE`.
 WAVE_SETTINGS = SETTINGS._replace(
-    setup_price=4.6,
+    setup_price=3.1,
     run_price=0.38,
     repairs=10.0,
-    urgency_price=0.22,
+    urgency_price=0.2,
     setups=0.03,
     routes=0.15,
     blocks=0.3,
@@ -132,13 +132,13 @@ WAVE_SETTINGS = SETTINGS._replace(
     early_weight=0.055,
     late_weight=0.065,
     place_noise=0.05,
-    critical=0.32,
+    critical=0.35,
     heads=0.78,
     old_place=0.9,
     run_weight=0.22,
     grace=1.5,
-    distance=11.0,
-    window=20.0,
+    distance=12.0,
+    window=22.0,
     tardy_weight=0.06,
     push_weight=0.35,
 )
@@ -146,30 +146,32 @@ WAVE_SHARE = 0.94
 #: They serve smaller shops too, from this many tasks on, with this share.
 FEWEST_WAVE_TASKS, SMALL_SHARE = 20, 0.7
 #: The jobs of the first wave, and the factor from each wave's jobs to the next one's.
-FIRST_WAVE, WAVE_GROWTH = 27, 1.28
+FIRST_WAVE, WAVE_GROWTH = 27, 1.16
 #: There are fewer waves if one would get fewer moves than this, on average.
 SHORTEST_WAVE = 10_000
 #: A wave's budget grows with this power of its jobs. The first and the last get these factors more.
-WAVE_POWER, FIRST_WAVE_FACTOR, LAST_WAVE_FACTOR = 0.35, 1.5, 2.3
+WAVE_POWER, FIRST_WAVE_FACTOR, LAST_WAVE_FACTOR = 0.2, 2.0, 2.5
 #: Admission takes this share of a wave's moves, within these numbers of attempts for a job.
-ADMISSION_SHARE, ATTEMPTS = 0.03, (2, 30)
+ADMISSION_SHARE, ATTEMPTS = 0.03, (2, 100)
 #: Waiting limits may spoil them all. This many more are then made.
 SPARE_ATTEMPTS = 200
 #: A wave whose jobs fit in at no cost spends only this share of its budget.
 EASY_WAVE = 0.25
 #: A wave has as many walks as the root of its moves for each task over this.
-WALK_MOVES = 70
+WALK_MOVES = 30
 #: They are short, so each has as few epochs as this.
-WAVE_EPOCHS = 6
+WAVE_EPOCHS = 4
 #: Where on the cooling curve they start: in the first wave, and by turns in the others.
-FIRST_WAVE_START, WAVE_STARTS = 0.1, (0.62, 0.5, 0.56)
+FIRST_WAVE_START, WAVE_STARTS = 0.1, (0.52, 0.4, 0.46)
+#: The last wave's walks start about this much further on.
+LATER_STARTS = 0.26
 #: The temperature at which the end of a walk is accepted as the start of the next.
 BETWEEN_WALKS = 3.6
 #: While jobs are still to come: where walks stop, from where side prices fall no further, the
 #: factor on the price of ends, and the point whose side prices judge between plans.
-WAVE_STOP, LOWEST_PRICES, WAVE_END_PRICE, JUDGING_PRICES = 0.89, 0.8, 7.5, 0.72
+WAVE_STOP, LOWEST_PRICES, WAVE_END_PRICE, JUDGING_PRICES = 0.93, 0.8, 6.0, 0.68
 #: This share of a wave's jobs, the earliest, are settled, and get this share of the attention.
-SETTLED_JOBS, SETTLED_ATTENTION = 0.62, 0.22
+SETTLED_JOBS, SETTLED_ATTENTION = 0.62, 0.2
 #: A plan whose avoidable cost is below this many mean run times of delay is searched colder in
 #: proportion. A walk starts at this power of that factor.
 LOW_COST, EARLY_CHILL = 22.0, 0.5

@@ -42,8 +42,7 @@ def plan_in_waves(
         used = tuning.EASY_WAVE if number and genes.cost(best) <= cost else 1.0
         walks = max(1, round(math.sqrt(used * effort * moves / tasks / tuning.WALK_MOVES)))
         current = best
-        starts = cycle(tuning.WAVE_STARTS[walks == 1 :] if number else [tuning.FIRST_WAVE_START])
-        for start in islice(starts, walks):
+        for start in _starts(number, len(sizes), walks):
             chill, own = genes.chill_for(best), share * effort / walks
             best, current = genes.chilled(best, chill), genes.chilled(current, chill)
             if not run.done:
@@ -64,6 +63,14 @@ def plan_in_waves(
 
 def _fitness(individual: Any) -> float:
     return individual.fitness.values[0]
+
+
+def _starts(wave: int, waves: int, walks: int) -> list[float]:
+    """Where on the cooling curve its walks start. The fuller the plan, the more heat would undo."""
+    if wave == 0:
+        return [tuning.FIRST_WAVE_START] * walks
+    later = tuning.LATER_STARTS * wave / waves
+    return [start + later for start in islice(cycle(tuning.WAVE_STARTS[walks == 1 :]), walks)]
 
 
 def _admit(genes: WaveGenes, individual: Any, size: int, run: Run, moves: float) -> Any:
