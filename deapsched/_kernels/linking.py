@@ -7,6 +7,7 @@ of its callers. For helpers, which Python never calls, that is most of the time 
 from graphlib import TopologicalSorter
 from typing import Any
 
+from llvmlite import binding
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.types.misc import unliteral
@@ -19,7 +20,14 @@ _STEPS = (
 )
 
 
-class _LinkedOnly(JITCodeLibrary):
+class _AsWritten(JITCodeLibrary):
+    """It takes in each function unoptimised."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._final_module.data_layout
+
+
+class _LinkedOnly(_AsWritten):
     """It holds its own code alone. With that of its callees, deep helpers would fill the memory."""
 
     _linking_libraries: list[Any]
@@ -48,9 +56,6 @@ class _LinkedOnly(JITCodeLibrary):
             own = callee._final_module if is_helper else callee._get_module_for_linking()
             module.link_in(own, preserve=True)
         return module
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._final_module.data_layout
 
     def _optimize_final_module(self) -> None:
         pass
@@ -84,12 +89,28 @@ class HelperCompiler(Compiler):
             self.state.library = _LinkedOnly(self.state.targetctx.codegen(), "helper")
 
 
-class _OptimisedOnce(JITCodeLibrary):
+class _OptimisedOnce(_AsWritten):
     """Numba's first pass is for reference counts, and inlines helpers before they are tidied."""
 
     def _optimize_final_module(self) -> None:
+        # A tuple of arrays makes hundreds of arguments. LLVM drops the unused ones only if nothing
+        # else can call the function. Were it just "internal", later code would find it by its name.
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.linkage.name == "linkonce_odr":
+                function.linkage = "private"
         passes, builder = self._codegen._module_pass_manager()
+        _tidying().run(self._final_module, builder)
         passes.run(self._final_module, builder)
+
+
+def _tidying() -> Any:
+    """Passes that shrink the code first. The usual ones would copy each record byte by byte."""
+    passes = binding.create_new_module_pass_manager()
+    passes.add_sroa_pass()
+    passes.add_mem_copy_opt_pass()
+    passes.add_instruction_combine_pass()
+    passes.add_dead_arg_elimination_pass()
+    return passes
 
 
 class KernelCompiler(Compiler):
