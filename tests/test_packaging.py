@@ -30,7 +30,7 @@ def test_the_wheel_holds_the_package_and_compiles_away_from_the_checkout(tmp_pat
         "--evaluations=200",
         "--algorithm=sega",
     ]
-    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
+    environment = os.environ | {"PYTHONPATH": str(tmp_path / "site"), "NUMBA_CACHE_DIR": ""}
     first, second = (
         subprocess.run(
             command, cwd=tmp_path, env=environment, check=True, capture_output=True, text=True
