@@ -6,7 +6,6 @@ import random
 import subprocess
 import sys
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -15,6 +14,7 @@ from hypothesis import strategies as st
 import deapsched
 from deapsched._kernels import scoring
 from deapsched._kernels.chance import Cooling, stream
+from deapsched._kernels.jit import kernel
 from deapsched.problems import Field, _genes
 from deapsched.problems._general.control import new_control
 from deapsched.problems._registry import family_of
@@ -68,7 +68,7 @@ def test_resuming_from_a_checkpoint_equals_building_anew(seed):
     assert space.completion.tolist() == timetable.completion.tolist()
 
 
-@numba.njit
+@kernel
 def weigh(costs, state):
     annealing.weigh(costs, state)
 
@@ -118,7 +118,7 @@ def test_short_jobs_among_long_ones_need_no_exchanges():
     assert default_encoding(mixed, "makespan").loads.costs.share_of_exchanges == 0
 
 
-@numba.njit
+@kernel
 def line_values(tables, goal, timing, line, state, timetable):
     _line_annealing.price(tables, goal, timing, state, 0, len(line.jobs), math.inf, timetable)
     line.jobs[:], line.status[0].length = state.sequence, len(line.jobs)

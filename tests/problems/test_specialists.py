@@ -73,7 +73,7 @@ def no_wait(processing, **fields):
     )
 
 
-@numba.njit
+@kernel
 def screened(tables, line, screen, first, value):
     return _screening.screen_jobs(tables, line, screen, first, value)
 
@@ -132,7 +132,7 @@ def test_long_setups_do_not_overflow_the_lanes():
     assert _screening.setups_in_lanes(tables).dtype == np.int32
 
 
-@numba.njit
+@kernel
 def swept(line, space, jobs, origin, first, swaps, limit):
     annealing.retime(line, space, jobs, 0)
     return annealing.sweep(line, space, jobs, origin, first, swaps, limit)
@@ -417,7 +417,7 @@ def test_a_specialist_refuses_by_name(shop, algorithm, component, cause):
         getattr(deapsched.make_toolbox(shop), component)()
 
 
-@numba.njit
+@kernel
 def resumed(tables, goal, space, accepted, state, trial):
     _resuming.accept(space, accepted)
     return _resuming.resume(tables, goal, space, accepted, state, trial, math.inf)

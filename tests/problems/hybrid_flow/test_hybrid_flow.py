@@ -1,7 +1,6 @@
 import random
 from dataclasses import replace
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given
@@ -119,7 +118,7 @@ def test_a_paper_algorithm_with_only_penalised_plans_says_unknown():
     assert deapsched.solve(shop, evaluations=1, seed=1).status == "feasible"
 
 
-@numba.njit
+@kernel
 def fast_price(shop, order, mirrored, space, cutoff, unit):
     return _identical._price(shop, order, mirrored, space, cutoff, unit)
 

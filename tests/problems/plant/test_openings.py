@@ -3,19 +3,19 @@
 import math
 import random
 
-import numba
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import deapsched
+from deapsched._kernels.jit import kernel
 from deapsched._model.calendars import Calendar
 from deapsched.problems._general import calendars, openings
 from deapsched.problems._general.lowering import lowered
 from deapsched.problems._general.openings import openings_of
 
 
-@numba.njit
+@kernel
 def both_ways(model, ready, time, pauses):
     own, spans = model.calendars.records[0], model.calendars.spans
     usual = calendars.fitted(own, spans, model.downtime, model.machines[0], ready, time, pauses)

@@ -4,12 +4,12 @@ import math
 import random
 from functools import cache
 
-import numba
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 import deapsched
+from deapsched._kernels.jit import kernel
 from deapsched._model.calendars import Calendar
 from deapsched.problems._general import builder
 from deapsched.problems._general.lowering import lowered
@@ -102,7 +102,7 @@ def test_rules_that_do_not_bind_change_no_optimum(problem):
         assert ruled == pytest.approx(plain, abs=0.02 if shop.splits_jobs else 1e-9), seed
 
 
-@numba.njit
+@kernel
 def run_from(model, ready, time):
     return builder.run_from(model, 0, ready, time)
 

@@ -2,11 +2,11 @@
 
 import math
 
-import numba
 import pytest
 
 import deapsched
 from deapsched._kernels.chance import stream
+from deapsched._kernels.jit import kernel
 from deapsched.problems._general.model import NONE
 from deapsched.problems._general.prices import NO_PRICES
 from deapsched.problems._reinsertion import ejection, settling
@@ -32,7 +32,7 @@ def in_a_row(families, release):
     return genes.model, board_of(genes.model, plan, genes._urgency)
 
 
-@numba.njit
+@kernel
 def eject_first(model, board, prices, settings, rng):
     begin_move(board)
     board.status[0].repairs = 1
@@ -58,7 +58,7 @@ def test_a_job_that_blocks_its_machine_leaves_with_its_block(chance, leaders):
     assert leaders_of_ejected("AAB", 30, overtaking=0.0, block_ejections=chance) == leaders
 
 
-@numba.njit
+@kernel
 def backlog_with(board, settings, keys):
     begin_move(board)
     for task, key in enumerate(keys):
