@@ -41,6 +41,7 @@ def run(settings: dict[str, Any], root: Callable[[], None] | None) -> None:
 
     communicator = scoopzmq.ZMQCommunicator
     plain_socket, plain_bind = communicator.createZMQSocket, zmq.Socket.bind
+    plain_receive = communicator._recv
 
     def keyed_socket(self: Any, kind: int) -> Any:
         made = plain_socket(self, kind)
@@ -59,9 +60,14 @@ def run(settings: dict[str, Any], root: Callable[[], None] | None) -> None:
         self.socket.send_multipart([scoopzmq.REPLY, result, destination])
         self.socket.send_multipart([scoopzmq.STATUS_DONE, task])
 
+    def receive_if_any(self: Any) -> Any:
+        # SCOOP also calls this when only a constant has come, and would then wait for ever.
+        return plain_receive(self) if self.socket.poll(0) else None
+
     zmq.Socket.bind = bind_nowhere  # type: ignore[method-assign,assignment]
     communicator.createZMQSocket = keyed_socket
     communicator._sendReply = reply_through_broker
+    communicator._recv = receive_if_any
     communicator._reportFutures = communicator.addPeer = lambda *_: None
     # SCOOP calls this however a worker ends, and it would stop the broker and all the others.
     communicator.shutdown = lambda _: None

@@ -3,6 +3,7 @@
 import signal
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import pytest
@@ -100,3 +101,25 @@ def test_sigterm_during_work_stops_the_pool_with_an_error(roles):
         with pytest.raises(WorkerError, match="the pool has stopped"):
             pool.map(abs, [-1])
     proc.eventually(lambda: not any(map(proc.is_running, started)))
+
+
+SLOW_POLLS = """
+import time, zmq
+poll = zmq.Poller.poll
+
+def late_poll(self, timeout=None):
+    time.sleep(0.05 * (len(self.sockets) > 2))  # Only SCOOP's own poller has so many.
+    return poll(self, timeout)
+
+zmq.Poller.poll = late_poll
+"""
+
+
+def test_the_echo_of_a_constant_does_not_block_the_dispatcher(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text(SLOW_POLLS)
+    monkeypatch.syspath_prepend(tmp_path)
+    with ThreadPoolExecutor(1) as thread, Pool(1) as pool:
+        for number in range(5):
+            pool._send(None, f"unused {number}", b"")
+            time.sleep(0.1)
+        assert thread.submit(pool.map, abs, [-1]).result(timeout=20) == [1]
