@@ -123,9 +123,9 @@ class Pool:
         # A connection must not be closed while another thread uses it.
         self._cleanup.callback(lambda: listener.join() if listener.is_alive() else None)
         with far_end:
-            module = "deapsched._cluster.dispatcher"
+            script, module = Path(__file__).with_name("alone.py"), "deapsched._cluster.dispatcher"
             self._dispatcher = Child(
-                [sys.executable, "-P", "-m", module, str(far_end.fileno())],
+                [sys.executable, "-P", str(script), module, str(far_end.fileno())],
                 env=os.environ | {"PYTHONPATH": path},
                 pass_fds=[far_end.fileno()],
             )

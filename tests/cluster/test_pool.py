@@ -3,6 +3,7 @@ import signal
 import subprocess
 import sys
 import threading
+from pathlib import Path
 
 import pytest
 
@@ -35,6 +36,15 @@ def test_a_pool_maps_listens_on_loopback_and_leaves_nothing():
         with pytest.raises(deapsched.InputError, match="cannot be sent"):
             pool.map(threading.Lock().acquire, [1])
     assert not any(map(proc.is_running, started))
+
+
+def test_the_dispatcher_does_not_load_the_compiler():
+    with deapsched.Pool(1):
+        libraries = {
+            role: Path(f"/proc/{proc.pool_processes(role)[0]}/maps").read_text()
+            for role in ("dispatcher", "worker")
+        }
+    assert "llvmlite" in libraries["worker"] and "llvmlite" not in libraries["dispatcher"]
 
 
 HABITS = """
