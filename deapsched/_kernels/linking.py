@@ -8,6 +8,7 @@ from graphlib import TopologicalSorter
 from typing import Any
 
 from llvmlite import binding
+from numba.core import config
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.types.misc import unliteral
@@ -98,9 +99,13 @@ class _OptimisedOnce(_AsWritten):
         for function in self._final_module.functions:
             if not function.is_declaration and function.linkage.name == "linkonce_odr":
                 function.linkage = "private"
-        passes, builder = self._codegen._module_pass_manager()
+        # Unrolling and vectorising loops takes a third of LLVM's time, and speeds no search up.
+        tuning = binding.create_pipeline_tuning_options(speed_level=int(config.OPT))
+        tuning.loop_unrolling = tuning.loop_interleaving = False
+        tuning.loop_vectorization = tuning.slp_vectorization = False
+        builder = binding.create_pass_builder(self._codegen._tm, tuning)
         _tidying().run(self._final_module, builder)
-        passes.run(self._final_module, builder)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 def _tidying() -> Any:

@@ -1,7 +1,5 @@
 """The code that helpers become within a kernel."""
 
-import math
-
 import numba
 import numpy as np
 import pytest
@@ -20,26 +18,21 @@ def empty_cache(tmp_path, monkeypatch):
     monkeypatch.setattr(cache, "folders", lambda: [tmp_path])
 
 
-def long_sum(unused, x):
-    """Too long to be inlined."""
-    for _ in range(3):
-        x += math.sin(x) + math.cos(2 * x) + math.sin(3 * x) + math.cos(4 * x) + math.sin(5 * x)
-        x += math.tan(x) + math.atan(2 * x) + math.tanh(3 * x) + math.atan(4 * x) + math.erf(x)
-    return x
+@helper
+def fibonacci(unused, n):
+    """It calls itself, so that it cannot be inlined."""
+    return n if n < 2 else fibonacci(unused, n - 1) + fibonacci(unused, n - 2)
 
 
 def test_a_helper_loses_its_unused_arguments_and_still_serves_later_callers():
-    shared, unused = helper(long_sum), np.zeros(3)
+    def call(unused, n):
+        return fibonacci(unused, n)
 
-    def twice(unused, x):
-        return shared(unused, x) + shared(unused, x + 1)
-
-    first, later = kernel(twice), numba.njit(twice)
-    expected = pytest.approx(long_sum(unused, 0.5) + long_sum(unused, 1.5))
-    assert first(unused, 0.5) == expected and later(unused, 0.5) == expected
+    first, later = kernel(call), numba.njit(call)
+    assert [first(np.zeros(3), 10), later(np.zeros(3), 12)] == [55, 144]
     lines = first.inspect_llvm(first.signatures[0]).splitlines()
-    (definition,) = (line for line in lines if line.startswith("define") and "long_sum" in line)
-    assert "%arg.x" in definition and "%arg.unused" not in definition
+    (definition,) = (line for line in lines if line.startswith("define") and "fibonacci" in line)
+    assert "%arg.n" in definition and "%arg.unused" not in definition
 
 
 def test_a_record_is_copied_as_a_whole():

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 
 import deapsched
 from deapsched._kernels import scoring
+from deapsched._kernels.arrays import copy
 from deapsched._kernels.chance import Cooling, stream
 from deapsched._kernels.jit import kernel
 from deapsched.problems import Field, _genes
@@ -121,7 +122,8 @@ def test_short_jobs_among_long_ones_need_no_exchanges():
 @kernel
 def line_values(tables, goal, timing, line, state, timetable):
     _line_annealing.price(tables, goal, timing, state, 0, len(line.jobs), math.inf, timetable)
-    line.jobs[:], line.status[0].length = state.sequence, len(line.jobs)
+    copy(state.sequence, line.jobs)
+    line.status[0].length = len(line.jobs)
     for machine in range(len(line.scale) if len(state.crew) else 0):
         line.scale[machine] = tables.factor[machine, state.crew[machine]]
     return _line.makespan(tables, line)
