@@ -4,7 +4,7 @@ Kernels run without Numba's reference counting, which would cost an atomic opera
 array handed to a helper. They therefore cannot allocate: callers pass in all work space.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from typing import Any, TypeVar, cast
 
 import numba
@@ -21,6 +21,8 @@ signed = cast(Callable[[Any], int], np.int64)
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _HELPER_OPTIONS = {"no_cpython_wrapper": True, "pipeline_class": HelperCompiler, **_OPTIONS}
+# The machine code of each pinned kernel, by the fingerprint of its arguments.
+_entries: dict[Hashable, Any] = {}
 
 
 def kernel(function: Function) -> Function:
@@ -52,10 +54,24 @@ def pinned(function: Function) -> Function:
 
     def call(*arguments: Any) -> Any:
         if not entry:
-            entry.append(compiled.compile(tuple(map(numba.typeof, arguments))))
+            key = compiled, _fingerprint(arguments)
+            if key not in _entries:
+                _entries[key] = compiled.compile(tuple(map(numba.typeof, arguments)))
+            entry.append(_entries[key])
         return entry[0](*arguments)
 
     return cast(Function, call)
+
+
+def _fingerprint(value: Any) -> Hashable:
+    """All that its Numba type depends on, which is far quicker to find than the type."""
+    if isinstance(value, tuple):
+        return type(value), *map(_fingerprint, value)
+    if isinstance(value, np.ndarray):
+        flags = value.flags
+        layout = flags.c_contiguous, flags.f_contiguous, flags.writeable, flags.aligned
+        return type(value), value.dtype, value.ndim, layout
+    return numba.typeof(value)
 
 
 def helper(function: Function) -> Function:
