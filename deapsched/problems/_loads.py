@@ -1,7 +1,11 @@
 """A bound on the longest load when jobs are shared out among unrelated machines."""
 
+import math
+
 import numpy as np
 
+from deapsched._kernels.arrays import copy
+from deapsched._kernels.jit import kernel
 from deapsched._model.values import Floats
 
 # Limits that keep the linear program to about half a second.
@@ -68,18 +72,41 @@ def priced_load(work: Floats, prices: Floats) -> float:
 
 
 def _best_weights(work: Floats, credit: Floats | float) -> tuple[float, Floats]:
-    jobs, machines = work.shape
-    weights, rows, best = np.full(machines, 1 / machines), np.arange(jobs), 0.0
+    machines = work.shape[1]
+    best_weights = np.full(machines, 1 / machines)
     if np.isinf(work).all(axis=1).any():
-        return np.inf, weights
-    prices = weights
-    for step in range(min(100, 10 + 4_000_000 // work.size)):
-        choice = (work * weights).argmin(axis=1)
-        loads = np.bincount(choice, work[rows, choice], machines) - credit
-        if loads @ weights > best:
-            best, prices = float(loads @ weights), weights
-        if loads.max() <= best:
+        return np.inf, best_weights
+    steps, credits = min(100, 10 + 4_000_000 // work.size), np.full(machines, credit, float)
+    work, space = np.array(work, float, order="C"), (best_weights.copy(), np.zeros(machines))
+    return _ascend(work, credits, steps, best_weights, *space), best_weights
+
+
+@kernel
+def _ascend(
+    work: Floats, credit: Floats, steps: int, best_weights: Floats, weights: Floats, loads: Floats
+) -> float:
+    """Raise the `weights` of the machines that draw most work. Returns the best bound."""
+    (jobs, machines), best = work.shape, 0.0
+    for step in range(steps):
+        for machine in range(machines):
+            loads[machine] = -credit[machine]
+        for job in range(jobs):
+            cheapest, lowest = 0, math.inf
+            for machine in range(machines):
+                if work[job, machine] * weights[machine] < lowest:
+                    cheapest, lowest = machine, work[job, machine] * weights[machine]
+            loads[cheapest] += work[job, cheapest]
+        bound, longest, total = 0.0, -math.inf, 0.0
+        for machine in range(machines):
+            bound, longest = bound + loads[machine] * weights[machine], max(longest, loads[machine])
+        if bound > best:
+            best = bound
+            copy(weights, best_weights)
+        if longest <= best:
             break
-        weights = weights * np.exp((loads.clip(min=0) / loads.max()) * 2 / (step + 3))
-        weights /= weights.sum()
-    return best, prices
+        for machine in range(machines):
+            weights[machine] *= math.exp(max(0.0, loads[machine]) / longest * 2 / (step + 3))
+            total += weights[machine]
+        for machine in range(machines):
+            weights[machine] /= total
+    return best

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deapsched._kernels.jit import kernel
+from deapsched._kernels.arrays import fill
+from deapsched._kernels.jit import helper, inline, kernel
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.parallel._tables import Tables, staffed
 
@@ -25,6 +26,28 @@ class _Steps(NamedTuple):
     #: `[job, machine, previous]`, where the last `previous` stands for none; and their least.
     setup: Floats
     least_setup: Floats
+    #: `[machine, worker]`
+    factor: Floats
+
+
+class _Prices(NamedTuple):
+    #: `[machine]`: of its time. `[worker]`: of theirs.
+    weight: Floats
+    wage: Floats
+    #: `[machine, job]`: of coming right after the job, or first; and its smoothed subgradient.
+    price: Floats
+    trend: Floats
+
+
+class _Choice(NamedTuple):
+    """What the jobs pick at those prices."""
+
+    #: `[machine]`: its cheapest worker, and the load on it. `[worker]`: the time of their setups.
+    worker: Ints
+    load: Floats
+    duty: Floats
+    #: `[machine, job]`: by how many its successors there exceed what a plan allows.
+    surplus: Floats
 
 
 def changeover_bound(tables: Tables) -> float:
@@ -40,59 +63,91 @@ def changeover_bound(tables: Tables) -> float:
     is_unstaffed = factor.min(axis=1) == np.inf
     setup[:, is_unstaffed] = np.where(setup[:, is_unstaffed] > 0, np.inf, 0)
     run = tables.processing + staffed(tables, np.zeros((jobs, machines)))
-    steps = _Steps(run, setup, setup.min(axis=2))
+    factor = np.ascontiguousarray(np.where(is_unstaffed[:, None], 1, factor))
+    steps = _Steps(run, setup, setup.min(axis=2), factor)
     if np.isinf(run + steps.least_setup).all(axis=1).any():
         return math.inf
-    return _ascended(steps, np.where(is_unstaffed[:, None], 1, factor), bool(tables.factor.size))
+    wage, duty = np.zeros((2, factor.shape[1]))
+    price, trend, surplus = np.zeros((3, machines, jobs + 1))
+    choice = _Choice(np.zeros(machines, np.int64), np.zeros(machines), duty, surplus)
+    prices = _Prices(np.ones(machines), wage, price, trend)
+    return _ascend(steps, prices, choice, bool(tables.factor.size))
 
 
-def _ascended(steps: _Steps, factor: Floats, has_crew: bool) -> float:
-    (jobs, machines), crew = steps.run.shape, factor.shape[1]
-    price, trend = np.zeros((2, machines, jobs + 1))
-    weight, wage = np.ones(machines), np.zeros(crew)
-    choice, everyone = np.zeros((2, jobs), np.int64), np.arange(jobs)
+@kernel
+def _ascend(steps: _Steps, prices: _Prices, choice: _Choice, has_crew: bool) -> float:
     best, reach, stale, work = 0.0, 0.1, 0, _WORK
     for _ in range(_ROUNDS):
-        rates = (weight[:, None] + wage) * factor
-        total, priced = _choose(steps, weight, rates.min(axis=1), price, choice)
-        value = (total - price[:, jobs].sum()) / (weight.sum() + wage.sum())
+        total, priced = _choose(steps, prices, choice)
+        value = (total - _sum(prices.price[:, -1])) / (_sum(prices.weight) + _sum(prices.wage))
         stale, best, work = 0 if value > best else stale + 1, max(best, value), work - priced
         if stale == 20:
             reach, stale = reach * 0.6, 0
         if work < 0 or reach < 1e-3 or best == 0:
             break
-        machine, previous = choice
-        worker = rates.argmin(axis=1)[machine]
-        setups = steps.setup[everyone, machine, previous] * factor[machine, worker]
-        load = np.bincount(machine, steps.run[everyone, machine] + setups, machines)
-        weight *= np.exp(0.3 * reach * (load / load.mean() - 1).clip(max=1))
-        if has_crew:
-            overtime = np.bincount(worker, setups, crew) / best - 1
-            wage = (wage + 0.3 * reach * weight.mean() * overtime.clip(max=2)).clip(min=0)
-        slope = np.bincount(machine * (jobs + 1) + previous, None, price.size).reshape(price.shape)
-        slope[machine, everyone] -= 1
-        slope[:, jobs] -= 1
-        trend += 0.3 * (slope.clip(-2, 2) - trend)
-        price = (price + reach * best * machines / jobs * trend).clip(min=0)
-    return float(best)
+        _reprice(prices, choice, reach, best, has_crew)
+    return best
 
 
-@kernel
-def _choose(
-    steps: _Steps, weight: Floats, setup_rate: Floats, price: Floats, choice: Ints
-) -> tuple[float, int]:
-    """Each job's cheapest machine and predecessor. Returns their cost, and how many it priced."""
+@helper
+def _sum(values: Floats) -> float:
+    total = 0.0
+    for value in values:
+        total += value
+    return total
+
+
+@helper
+def _reprice(prices: _Prices, choice: _Choice, reach: float, bound: float, has_crew: bool) -> None:
+    machines, jobs = len(prices.weight), prices.price.shape[1] - 1
+    mean_load = _sum(choice.load) / machines
+    for machine in range(machines):
+        overload = min(choice.load[machine] / mean_load - 1, 1.0)
+        prices.weight[machine] *= math.exp(0.3 * reach * overload)
+        for job in range(jobs + 1):
+            slope = max(-2.0, min(choice.surplus[machine, job], 2.0))
+            prices.trend[machine, job] += 0.3 * (slope - prices.trend[machine, job])
+            rise = reach * bound * machines / jobs * prices.trend[machine, job]
+            prices.price[machine, job] = max(0.0, prices.price[machine, job] + rise)
+    wage_step = 0.3 * reach * _sum(prices.weight) / machines
+    for worker in range(len(prices.wage) if has_crew else 0):
+        overtime = min(choice.duty[worker] / bound - 1, 2.0)
+        prices.wage[worker] = max(0.0, prices.wage[worker] + wage_step * overtime)
+
+
+@inline
+def _setup_rate(steps: _Steps, prices: _Prices, machine: int, worker: int) -> float:
+    return (prices.weight[machine] + prices.wage[worker]) * steps.factor[machine, worker]
+
+
+@helper
+def _choose(steps: _Steps, prices: _Prices, choice: _Choice) -> tuple[float, int]:
+    """Each job's cheapest machine, predecessor and worker: their cost, and how many it priced."""
     (jobs, machines), total, priced = steps.run.shape, 0.0, 0
+    fill(choice.duty, 0.0)
+    for machine in range(machines):
+        fill(choice.surplus[machine], 0.0)
+        choice.surplus[machine, jobs], choice.load[machine], lowest = -1.0, 0.0, math.inf
+        for worker in range(len(prices.wage)):
+            if _setup_rate(steps, prices, machine, worker) < lowest:
+                choice.worker[machine], lowest = worker, _setup_rate(steps, prices, machine, worker)
     for job in range(jobs):
-        lowest = math.inf
+        lowest, chosen, predecessor = math.inf, 0, 0
         for machine in range(machines):
-            base = weight[machine] * steps.run[job, machine] - price[machine, job]
-            rate, setups, prices = setup_rate[machine], steps.setup[job, machine], price[machine]
+            base = prices.weight[machine] * steps.run[job, machine] - prices.price[machine, job]
+            rate = _setup_rate(steps, prices, machine, choice.worker[machine])
             if base + rate * steps.least_setup[job, machine] < lowest:
+                setups, price = steps.setup[job, machine], prices.price[machine]
                 priced += jobs
                 for previous in range(jobs + 1):
-                    cost = base + rate * setups[previous] + prices[previous]
+                    cost = base + rate * setups[previous] + price[previous]
                     if cost < lowest:
-                        lowest, choice[0, job], choice[1, job] = cost, machine, previous
+                        lowest, chosen, predecessor = cost, machine, previous
+        worker = choice.worker[chosen]
+        setup = steps.setup[job, chosen, predecessor] * steps.factor[chosen, worker]
+        choice.load[chosen] += steps.run[job, chosen] + setup
+        choice.duty[worker] += setup
+        choice.surplus[chosen, predecessor] += 1
+        choice.surplus[chosen, job] -= 1
         total += lowest
-    return total, priced + 5 * price.size
+    return total, priced + 5 * prices.price.size
