@@ -25,7 +25,7 @@ from deapsched.problems.splitting import _tuning as tuning
 from deapsched.problems.splitting._local_search import anneal_lots
 from deapsched.problems.splitting._rules import BASIC_FEATURES
 from deapsched.problems.splitting._scoring import score, unpack
-from deapsched.problems.splitting._sizing import Forest, Lots, decode, new_forest
+from deapsched.problems.splitting._sizing import Forest, Lots, new_forest
 from deapsched.problems.splitting._tables import by_operator, latest_end, tables_of
 
 
@@ -94,10 +94,13 @@ class LotEncoding(Encoding):
         lots, genes = self._new_lots(), self._packed(individual)
         if genes is not None and unpack(self.tables.processing, genes, lots, self._last_machine):
             return lots
+        raise self._fault_of(individual)
+
+    def _fault_of(self, individual: Any) -> Exception:
         jobs = _genes.queued(individual, self.shop)[0]
         for job in np.flatnonzero(np.bincount(jobs, minlength=self.job_count) == 0):
-            raise _genes.invalid(f"job {job} has no lot")
-        raise _genes.invalid("a job has two lots on one machine")
+            return _genes.invalid(f"job {job} has no lot")
+        return _genes.invalid("a job has two lots on one machine")
 
     def _packed(self, individual: Any) -> Ints | None:
         genes = packed_queues(individual)
@@ -121,8 +124,8 @@ class LotEncoding(Encoding):
         )
 
     def simulate(self, individual: Any, timetable: Timetable) -> None:
-        lots = self.lots_of(individual)
-        self._pinned(decode)(self.tables, self.goals[0], lots, self.forest, timetable)
+        if not self._scores(individual, timetable):
+            raise self._fault_of(individual)
 
     def genes_of(self, tasks: Sequence[Task]) -> Genes:
         job, machine = _genes.numbering(self.shop.jobs), _genes.numbering(self.shop.machines)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from deapsched._kernels.arrays import fill, record
-from deapsched._kernels.jit import helper, inline, kernel
+from deapsched._kernels.jit import helper, inline
 from deapsched._kernels.scoring import SETUPS, Goal, Timetable
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.splitting._simplex import Program, new_program, optimise
@@ -323,7 +323,7 @@ def size_lots(
     return links
 
 
-@kernel
+@helper
 def decode(tables: Tables, goal: Goal, lots: Lots, forest: Forest, timetable: Timetable) -> None:
     links = size_lots(tables, goal, lots, forest, timetable, True)
     link = count = 0
