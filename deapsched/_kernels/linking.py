@@ -35,8 +35,8 @@ class _LinkedOnly(_AsWritten):
 
     def finalize(self) -> None:
         self._callees, self._linking_libraries = list(dict.fromkeys(self._linking_libraries)), []
-        for callee in self._callees:
-            self._reload_init.update(callee._reload_init)
+        if hasattr(self, "_reload_init"):  # Numba 0.62 and those before it have none.
+            self._reload_init.update(*(callee._reload_init for callee in self._callees))
         super().finalize()
         for function in self._final_module.functions:
             if not function.is_declaration and function.linkage.name == "external":

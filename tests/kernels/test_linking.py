@@ -4,7 +4,7 @@ import numba
 import numpy as np
 import pytest
 
-from deapsched._kernels import cache
+from deapsched._kernels import cache, linking
 from deapsched._kernels.arrays import record
 from deapsched._kernels.jit import helper, kernel
 
@@ -45,3 +45,14 @@ def test_a_record_is_copied_as_a_whole():
     copy_first(items, 2)
     assert items.tolist() == [(1, 2, 3.5, True), (0, 0, 0.0, False), (1, 2, 3.5, True)]
     assert "store i8 " not in copy_first.inspect_llvm(copy_first.signatures[0])
+
+
+def test_helpers_are_linked_under_a_numba_that_has_no_reload_hooks():
+    codegen = numba.core.registry.cpu_target.target_context.codegen()
+    caller, callee = (linking._LinkedOnly(codegen, name) for name in ("caller", "callee"))
+    for library in (caller, callee):
+        vars(library).pop("_reload_init", None)
+    with numba.core.compiler_lock.global_compiler_lock:
+        caller.add_linking_library(callee)
+        caller.finalize()
+    assert caller._callees == [callee]
