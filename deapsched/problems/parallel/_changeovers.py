@@ -79,7 +79,7 @@ def _ascend(steps: _Steps, prices: _Prices, choice: _Choice, has_crew: bool) -> 
     best, reach, stale, work = 0.0, 0.1, 0, _WORK
     for _ in range(_ROUNDS):
         total, priced = _choose(steps, prices, choice)
-        value = (total - _sum(prices.price[:, -1])) / (_sum(prices.weight) + _sum(prices.wage))
+        value = (total - prices.price[:, -1].sum()) / (prices.weight.sum() + prices.wage.sum())
         stale, best, work = 0 if value > best else stale + 1, max(best, value), work - priced
         if stale == 20:
             reach, stale = reach * 0.6, 0
@@ -90,17 +90,9 @@ def _ascend(steps: _Steps, prices: _Prices, choice: _Choice, has_crew: bool) -> 
 
 
 @helper
-def _sum(values: Floats) -> float:
-    total = 0.0
-    for value in values:
-        total += value
-    return total
-
-
-@helper
 def _reprice(prices: _Prices, choice: _Choice, reach: float, bound: float, has_crew: bool) -> None:
     machines, jobs = len(prices.weight), prices.price.shape[1] - 1
-    mean_load = _sum(choice.load) / machines
+    mean_load = choice.load.sum() / machines
     for machine in range(machines):
         overload = min(choice.load[machine] / mean_load - 1, 1.0)
         prices.weight[machine] *= math.exp(0.3 * reach * overload)
@@ -109,7 +101,7 @@ def _reprice(prices: _Prices, choice: _Choice, reach: float, bound: float, has_c
             prices.trend[machine, job] += 0.3 * (slope - prices.trend[machine, job])
             rise = reach * bound * machines / jobs * prices.trend[machine, job]
             prices.price[machine, job] = max(0.0, prices.price[machine, job] + rise)
-    wage_step = 0.3 * reach * _sum(prices.weight) / machines
+    wage_step = 0.3 * reach * prices.weight.sum() / machines
     for worker in range(len(prices.wage) if has_crew else 0):
         overtime = min(choice.duty[worker] / bound - 1, 2.0)
         prices.wage[worker] = max(0.0, prices.wage[worker] + wage_step * overtime)
