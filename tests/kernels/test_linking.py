@@ -8,7 +8,7 @@ from deapsched._kernels import cache, linking
 from deapsched._kernels.arrays import record
 from deapsched._kernels.jit import helper, kernel
 
-pytestmark = pytest.mark.skipif(
+needs_own_passes = pytest.mark.skipif(
     numba.version_info.short < (0, 62), reason="an older Numba optimises kernels in its own way"
 )
 
@@ -24,6 +24,7 @@ def fibonacci(unused, n):
     return n if n < 2 else fibonacci(unused, n - 1) + fibonacci(unused, n - 2)
 
 
+@needs_own_passes
 def test_a_helper_loses_its_unused_arguments_and_still_serves_later_callers():
     def call(unused, n):
         return fibonacci(unused, n)
@@ -35,6 +36,7 @@ def test_a_helper_loses_its_unused_arguments_and_still_serves_later_callers():
     assert "%arg.n" in definition and "%arg.unused" not in definition
 
 
+@needs_own_passes
 def test_a_record_is_copied_as_a_whole():
     @kernel
     def copy_first(items, place):
