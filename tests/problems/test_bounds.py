@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 import deapsched
 from deapsched.problems._registry import family_of
+from deapsched.problems.parallel import _bound
 from deapsched.problems.parallel._changeovers import changeover_bound
 from deapsched.problems.parallel._tables import tables_of
 from tests.support import DATA, optimum, parallel
@@ -55,6 +56,16 @@ def test_the_changeover_bound_is_true_with_any_crew():
         assert (
             changeover_bound(tables_of(shop)) <= optimum(parallel.outcomes(shop), "makespan") + 1e-7
         )
+
+
+def test_with_setups_the_makespan_bound_matches_the_linear_program_without_it(monkeypatch):
+    draw = np.random.RandomState(2)
+    setup = draw.randint(1, 9, (4, 30, 30)) * (1 - np.eye(30))
+    shop = deapsched.ParallelShop(draw.randint(1, 100, (30, 4)), setup=setup)
+    work = _bound.Relaxation(shop).work
+    linear = _bound.priced_load(work, _bound.optimal_prices(work))
+    monkeypatch.delattr(_bound, "optimal_prices")
+    assert _bound.lower_bound(shop, "makespan") >= linear
 
 
 def test_the_crew_bound_sees_that_quick_workers_are_few():

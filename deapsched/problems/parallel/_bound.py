@@ -38,7 +38,8 @@ class Relaxation:
         shop, tables = self.shop, self.tables
         charge, credit = opening_credit(shop, self.first, self.later)
         credited = weighted_load(charge + tables.processing, credit)
-        bound = max(self.earliest.max(), weighted_load(self.work), credited)
+        load = weighted_load(self.work)
+        bound = max(self.earliest.max(), load, credited)
         if shop.workers:
             crew_time = self.setup.min(axis=1).sum() / len(shop.workers)
             bound = max(bound, crew_time + tables.processing.min())
@@ -48,9 +49,11 @@ class Relaxation:
             bound = max(bound, (tables.release[latest_first] + waiting).max())
         if can_enumerate(tables):
             bound = max(bound, best_partition(tables, math.inf, summed=False))
+        elif (changeovers := changeover_bound(tables)) > load:
+            # Its relaxation holds the linear program's, whose solver takes long to import.
+            bound = max(bound, changeovers)
         else:
-            linear = priced_load(self.work, optimal_prices(self.work))
-            bound = max(bound, linear, changeover_bound(tables))
+            bound = max(bound, priced_load(self.work, optimal_prices(self.work)))
         return _bounds.rounded_up(float(bound), shop, "makespan")
 
     def setups(self, alone: Floats) -> float:
