@@ -5,11 +5,12 @@ which a job may stand any number of times, and the rewards move towards once eac
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from deapsched._kernels.jit import kernel, unsigned
+from deapsched._kernels.arrays import record
+from deapsched._kernels.jit import helper, kernel, unsigned
 from deapsched._model.objectives import Objective
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.times import slack
@@ -18,6 +19,8 @@ from deapsched.problems._bounds import grain
 
 # The most starts that one round prices, and all rounds together, in about half a second.
 _STARTS, _WORK, _ROUNDS = 1_500_000, 600_000_000, 2000
+# A job's best `reward` so far, its limits, and the mean of its subgradients.
+_JOB = record(real=("reward", "floor", "ceiling", "length", "trend", "direction"))
 
 
 class _Machines(NamedTuple):
@@ -28,6 +31,14 @@ class _Machines(NamedTuple):
     first_end: Ints
     #: `[kind]`: how many such machines there are.
     copies: Floats
+
+
+class _Paths(NamedTuple):
+    #: `[slot]`: the value of the best path that ends there, and its last job.
+    value: Floats
+    last: Ints
+    #: `[job]`: how often it stands on the best paths.
+    runs: Floats
 
 
 def time_indexed_bound(shop: Shop, objective: Objective, work: Floats, end: Floats) -> float:
@@ -63,35 +74,52 @@ def _costs(shop: Shop, objective: Objective, ends: Floats) -> Floats:
 
 
 def _ascended(machines: _Machines, cost: Floats, ceiling: Floats) -> float:
-    """The volume algorithm: step from the best rewards so far, along a mean of subgradients.
-
-    No reward passes its `ceiling`, which is what the job costs if it ends after all slots.
-    """
-    floor, length = cost[0], machines.length.min(axis=0)
-    path, last = np.zeros(len(cost)), np.zeros(len(cost), np.int64)
-    rounds = min(_ROUNDS, 40 * len(floor), _WORK // (cost.size * len(machines.copies)))
-    trial, trend, best = floor, np.zeros(len(floor)), -math.inf
-    step, fall = 0.05 * (ceiling - floor).mean(), 0.99 ** (_ROUNDS / max(rounds, 400))
-    for turn in range(rounds):
-        runs = np.zeros(len(floor))
-        value = trial.sum() + _best_paths(machines, cost, trial, path, last, runs)
-        trend += max(1 - fall, 1 / (turn + 1)) * (1 - runs - trend)
-        step *= 1.1 if value > best else fall
-        if value > best:
-            best, reward = value, trial
-        direction = length * trend * np.where(trend > 0, reward < ceiling, reward > floor)
-        if not direction.any():
-            break
-        trial = (reward + step * direction / np.sqrt((direction**2).mean())).clip(floor, ceiling)
-    return float(best) * (1 - 1e-12)
+    """No reward passes its `ceiling`, which is what the job costs if it ends after all slots."""
+    jobs = np.zeros(len(ceiling), _JOB)
+    jobs["floor"], jobs["ceiling"], jobs["length"] = cost[0], ceiling, machines.length.min(axis=0)
+    paths = _Paths(np.zeros(len(cost)), np.zeros(len(cost), np.int64), np.zeros(len(jobs)))
+    rounds = min(_ROUNDS, 40 * len(jobs), _WORK // (cost.size * len(machines.copies)))
+    step, fall = 0.05 * float((ceiling - cost[0]).mean()), 0.99 ** (_ROUNDS / max(rounds, 400))
+    return _ascend(machines, cost, jobs, cost[0].copy(), paths, rounds, step, fall) * (1 - 1e-12)
 
 
 @kernel
-def _best_paths(
-    machines: _Machines, cost: Floats, reward: Floats, path: Floats, last: Ints, runs: Floats
+def _ascend(
+    machines: _Machines,
+    cost: Floats,
+    jobs: Any,
+    trial: Floats,
+    paths: _Paths,
+    rounds: int,
+    step: float,
+    fall: float,
 ) -> float:
-    """The cost less the rewards on all machines' best paths. Counts each job's `runs` on them."""
-    total = 0.0
+    """The volume algorithm: step from the best rewards so far, along a mean of subgradients."""
+    best = -math.inf
+    for turn in range(rounds):
+        value, squares = _best_paths(machines, cost, trial, paths), 0.0
+        for number, job in enumerate(jobs):
+            job.reward = trial[number] if value > best else job.reward
+            job.trend += max(1 - fall, 1 / (turn + 1)) * (1 - paths.runs[number] - job.trend)
+            can_move = job.reward < job.ceiling if job.trend > 0 else job.reward > job.floor
+            job.direction = job.length * job.trend if can_move else 0.0
+            squares += job.direction * job.direction
+        step *= 1.1 if value > best else fall
+        best = max(best, value)
+        if not squares:
+            break
+        for number, job in enumerate(jobs):
+            wanted = job.reward + step * job.direction / math.sqrt(squares / len(jobs))
+            trial[number] = min(max(wanted, job.floor), job.ceiling)
+    return best
+
+
+@helper
+def _best_paths(machines: _Machines, cost: Floats, reward: Floats, paths: _Paths) -> float:
+    """All rewards, and the cost less the rewards on all machines' best paths."""
+    (path, last, runs), total = paths, 0.0
+    for job in range(len(reward)):
+        runs[job], total = 0.0, total + reward[job]
     for kind in range(len(machines.copies)):
         length, first_end = machines.length[kind], machines.first_end[kind]
         for slot in range(1, len(cost)):
