@@ -99,6 +99,10 @@ class _OptimisedOnce(_AsWritten):
         for function in self._final_module.functions:
             if not function.is_declaration and function.linkage.name == "linkonce_odr":
                 function.linkage = "private"
+        # Loading a kernel imports the module of each environment that is left, even if unused.
+        for variable in self._final_module.global_variables:
+            if variable.name.startswith("_ZN08NumbaEnv") and not variable.is_declaration:
+                variable.linkage = "linkonce_odr"
         # Unrolling and vectorising loops takes a third of LLVM's time, and speeds no search up.
         tuning = binding.create_pipeline_tuning_options(speed_level=int(config.OPT))
         tuning.loop_unrolling = tuning.loop_interleaving = False

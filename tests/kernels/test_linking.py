@@ -49,6 +49,19 @@ def test_a_record_is_copied_as_a_whole():
     assert "store i8 " not in copy_first.inspect_llvm(copy_first.signatures[0])
 
 
+@needs_own_passes
+def test_a_stored_kernel_names_no_module_of_its_helpers():
+    """Loading it would import them, and Numba's for arrays bring SciPy's linear algebra along."""
+
+    @kernel
+    def total(values):
+        return values.sum() + fibonacci(values, 5)
+
+    assert total(np.ones(3)) == 8
+    environments = total.overloads[total.signatures[0]]._find_referenced_environments()
+    assert [own.globals["__name__"] for own in environments] == [__name__]
+
+
 def test_helpers_are_linked_under_a_numba_that_has_no_reload_hooks():
     codegen = numba.core.registry.cpu_target.target_context.codegen()
     caller, callee = (linking._LinkedOnly(codegen, name) for name in ("caller", "callee"))
