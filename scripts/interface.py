@@ -7,6 +7,7 @@ import importlib
 import inspect
 import json
 from collections.abc import Iterator
+from types import GenericAlias
 
 import click
 
@@ -21,6 +22,8 @@ REQUIRED = "requires "
 
 
 def _parameters(function: object) -> Iterator[str]:
+    if isinstance(function, GenericAlias):  # Its signature depends on the version of Python.
+        return
     try:
         parameters = inspect.signature(function).parameters.values()
     except (TypeError, ValueError):
