@@ -1,7 +1,7 @@
 # Sourced by the other scripts: makes .venv if it is missing or setup.cfg has changed.
-# PYTHON names the interpreter to build it from.
+# PYTHON names the interpreter to build it from, and DEAPSCHED_VENV another place for it.
 root="$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)"
-venv="$root/.venv"
+venv="${DEAPSCHED_VENV:-$root/.venv}"
 if ! cmp -s "$root/setup.cfg" "$venv/installed-setup.cfg"; then
     python="${PYTHON:-python3}"
     if ! "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))'; then
