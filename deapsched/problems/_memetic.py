@@ -58,8 +58,7 @@ def _search_ranks(
     make_toolbox = partial(search.toolbox, _uses_specialists=specialists)
     toolbox = make_toolbox()
     if reinsertion_share:
-        is_warm = search.start is not None
-        reinsertion_share = share_for(toolbox, reinsertion_share, run, is_warm=is_warm)
+        reinsertion_share = share_for(toolbox, reinsertion_share, run)
     lower_share = _LOWER_RANKS_SHARE * min(1.0, max(0.25, _FEW_JOBS / len(search.shop.jobs)))
     shares = [lower_share / max(1, named - 1)] * (named - 1)
     shares += [_TIE_BREAKER_SHARE] * (len(ranks) - named)

@@ -57,10 +57,10 @@ def takes_waves(like: Toolbox) -> bool:
     return objective.needs_due and not objective.counts
 
 
-def share_for(like: Toolbox, usual: float, run: Run, *, is_warm: bool) -> float:
+def share_for(like: Toolbox, usual: float, run: Run) -> float:
     """The share of memetic's budget, where the family's `usual` one is for a large shop."""
     shop = like._encoding.shop
-    has_waves = usual == tuning.SHARE and not is_warm and takes_waves(like)
+    has_waves = usual == tuning.SHARE and takes_waves(like)
     has_waves &= _moves_left(run) >= tuning.FEWEST_WAVE_MOVES * _open_tasks(shop) / usual
     if is_able(shop):
         return tuning.WAVE_SHARE if has_waves else usual
@@ -76,9 +76,11 @@ def reinsert(
     """
     encoding = like._encoding
     is_timed = run.max_evaluations is None and run.time_limit is not None
-    if not is_warm and takes_waves(like):
-        found = _run_waves(like, run, processes if is_timed else 1)
-        tasks, is_warm = found or tasks, bool(found)
+    plans = [tasks]
+    if takes_waves(like) and (
+        found := _run_waves(like, run, processes if is_timed else 1, is_warm)
+    ):
+        plans, is_warm = [found, tasks] if is_warm else [found], True
     if run.done:
         return
     genes = TimetableGenes(encoding.shop, encoding.objectives)
@@ -86,7 +88,7 @@ def reinsert(
     if genes._own_terms:
         genes._origin, genes._random_plans = tuple(tasks), encoding._samples()
     toolbox = _toolbox_of(genes)
-    walks = run.evaluate(toolbox, [genes.wrap(genes.genes_of(tasks))])
+    walks = run.evaluate(toolbox, [genes.wrap(genes.genes_of(own)) for own in plans])
     toolbox.register("map", like.map)
     count, length = processes if is_timed else 1, genes.pace().walk
     if not is_timed and run.max_evaluations is None:
@@ -117,26 +119,33 @@ def _toolbox_of(genes: TimetableGenes) -> Toolbox:
     return toolbox
 
 
-def _run_waves(like: Toolbox, run: Run, processes: int) -> Sequence[Task]:
-    """Make passes until one fails or too little is left. Returns their plan if it is the best."""
+def _run_waves(like: Toolbox, run: Run, processes: int, is_warm: bool) -> Sequence[Task]:
+    """Make passes until one fails or too little is left. Returns their plan if it is the best.
+
+    A user's plan may be better than theirs, so they leave it a part of the budget.
+    """
     genes = WaveGenes(like._encoding.shop, like._encoding.objectives)
     toolbox, tasks = _toolbox_of(genes), genes.task_count()
     toolbox.register("map", like.map)
     quick, longest = float(tuning.QUICK_PASS * tasks), genes.pace().walk
     fewest = float(tuning.FEWEST_WAVE_MOVES * tasks)
+    is_open_ended = _moves_left(run) == math.inf
+    spared = tuning.WARM_SHARE * _moves_left(run) if is_warm and not is_open_ended else 0.0
     while not run.done:
-        left = _moves_left(run)
+        left = _moves_left(run) - spared
         moves = left if left < 2 * longest else longest
-        if left == math.inf:
+        if is_open_ended:
             moves = min(moves, tuning.OPEN_ENDED_WALK * tasks)
         elif left > tuning.QUICK_PASSES * quick:  # For whoever stops the run early.
             moves, quick = quick, math.inf
         if left < fewest:
             break
-        best = plan_in_waves(genes, toolbox, run, moves / left, moves, processes)
+        best = plan_in_waves(genes, toolbox, run, moves / (left + spared), moves, processes)
         if best is None:
             break
         run.record([best])
+        if is_warm and is_open_ended:
+            break
         fewest = max(fewest, moves / 2)  # A much shorter pass would not beat this one.
     return genes.decode(run.best).tasks if run.toolbox is toolbox else ()
 

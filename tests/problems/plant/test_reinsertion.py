@@ -2,6 +2,7 @@
 
 import contextlib
 import random
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -176,6 +177,42 @@ def test_waves_gain_on_a_crowded_plant(monkeypatch):
     assert in_waves < total()
 
 
+@pytest.fixture(scope="module")
+def crowded():
+    """A shop with many late jobs, and its plan by due dates."""
+    shop = deapsched.generate("moulding", jobs=50).replace(objective="total_tardiness")
+    shop = shop.replace(due=(0.7 * shop.due).round())
+    return shop, deapsched.solve(shop, algorithm="edd")
+
+
+def spy_on(monkeypatch, name):
+    monkeypatch.setattr(walks, name, spy := Mock(wraps=getattr(walks, name)))
+    return spy
+
+
+def test_a_warm_start_gets_waves_and_then_polishing(monkeypatch, crowded):
+    shop, start = crowded
+    passes, polishing = spy_on(monkeypatch, "plan_in_waves"), spy_on(monkeypatch, "anneal_walks")
+    assert deapsched.solve(shop, start=start, seed=1, evaluations=20_000).value < start.value
+    assert passes.called and polishing.called
+
+
+def test_without_a_budget_a_warm_start_gets_one_pass_of_waves(monkeypatch, crowded):
+    (shop, start), passes = crowded, spy_on(monkeypatch, "plan_in_waves")
+    monkeypatch.setattr(tuning, "OPEN_ENDED_WALK", 40)
+    polishing = spy_on(monkeypatch, "anneal_walks")
+    walks.reinsert(deapsched.make_toolbox(shop), start.tasks, Run(stagnation=2), is_warm=True)
+    assert passes.call_count == 1 and polishing.called
+
+
+def test_a_start_that_waves_cannot_match_is_the_one_polished(monkeypatch, crowded):
+    (shop, poor), run = crowded, Run(evaluations=100)
+    good = deapsched.solve(shop, evaluations=10_000, seed=1)
+    monkeypatch.setattr(walks, "_run_waves", lambda *arguments: poor.tasks)
+    walks.reinsert(deapsched.make_toolbox(shop), good.tasks, run, is_warm=True)
+    assert run.value <= good.value < poor.value
+
+
 def test_what_a_pass_of_waves_leaves_goes_to_polishing(monkeypatch):
     passes, plan_in_waves = [], walks.plan_in_waves
 
@@ -195,7 +232,7 @@ def test_waves_give_one_plan_on_any_threads_and_processes():
     shop = deapsched.generate("moulding", jobs=40)
     shop = shop.replace(due=(0.7 * shop.due).round())
     toolbox = deapsched.make_toolbox(shop, objective="total_tardiness")
-    assert walks.share_for(toolbox, tuning.SHARE, Run(evaluations=20_000), is_warm=False)
+    assert walks.share_for(toolbox, tuning.SHARE, Run(evaluations=20_000))
     plan = deapsched.solve(shop, evaluations=20_000, seed=1)
     assert plan.evaluations <= 20_000
     assert plan == deapsched.solve(shop, evaluations=20_000, seed=1, threads=2)
