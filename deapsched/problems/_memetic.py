@@ -63,7 +63,8 @@ def _search_ranks(
     shares = [lower_share / max(1, named - 1)] * (named - 1)
     shares += [_TIE_BREAKER_SHARE] * (len(ranks) - named)
     with reserving(run, sum(shares) + reinsertion_share * (1 - sum(shares))):
-        given = search.population(toolbox, 0) or _within_horizon(search, toolbox, make_toolbox)
+        warm = _warm_start(search, toolbox)
+        given = warm or _within_horizon(search, toolbox, make_toolbox)
         given = _within_constraints(search, toolbox, make_toolbox, given)
         given = given or (_opened(search, toolbox) if specialists else [])
         eaMemetic(given, toolbox, run, population_size=population_size, processes=search.processes)
@@ -75,7 +76,7 @@ def _search_ranks(
         return
     if reinsertion_share and search.value < math.inf:
         with reserving(run, sum(shares)):
-            _reinsert(search, toolbox)
+            _reinsert(search, toolbox, is_warm=bool(warm))
     search._stops_at_bound = False
     if search.value == math.inf:
         if has_budget and shares:
@@ -93,11 +94,22 @@ def _search_ranks(
         best = _break_ties(search, make_toolbox, best, rank, share)
 
 
-def _reinsert(search: Search, toolbox: Toolbox) -> None:
+def _warm_start(search: Search, toolbox: Toolbox) -> list[Any]:
+    """The user's plan as an individual, if it beats a greedy one.
+
+    What is given is heated only gently, so a poor start would end worse than none.
+    """
+    if not (warm := search.population(toolbox, 0)):
+        return []
+    _, *greedy = search.run.evaluate(toolbox, [*warm, toolbox.construct()])
+    at_start = min(search._value, warm[0].fitness.values[0])
+    return [] if greedy and greedy[0].fitness.values[0] <= at_start else warm
+
+
+def _reinsert(search: Search, toolbox: Toolbox, is_warm: bool) -> None:
     run = search.run
     run._last_gain = run.generation  # Stagnation is counted anew for this search.
     if not run.done:
-        is_warm = search.start is not None
         reinsert(toolbox, search.best_tasks(), run, is_warm=is_warm, processes=search.processes)
 
 

@@ -13,6 +13,7 @@ import deapsched
 from deapsched.algorithms._run import Run
 from deapsched.algorithms._walk import Epoch, Walk
 from deapsched.experiments import run_study
+from deapsched.problems import _memetic
 from deapsched.problems._reinsertion import tuning, walks, waves
 from deapsched.problems._reinsertion.admission import Newcomers
 from deapsched.problems._reinsertion.genes import TimetableGenes
@@ -211,6 +212,18 @@ def test_a_start_that_waves_cannot_match_is_the_one_polished(monkeypatch, crowde
     monkeypatch.setattr(walks, "_run_waves", lambda *arguments: poor.tasks)
     walks.reinsert(deapsched.make_toolbox(shop), good.tasks, run, is_warm=True)
     assert run.value <= good.value < poor.value
+
+
+def test_only_a_start_that_beats_a_greedy_plan_is_heated_gently(monkeypatch, crowded):
+    shop = crowded[0].replace(objective="total_completion_time")
+    toolbox = deapsched.make_toolbox(shop)
+    poor = toolbox.decode(toolbox.individual())
+    good = deapsched.solve(shop, evaluations=3000, seed=1)
+    monkeypatch.setattr(_memetic, "eaMemetic", breeding := Mock(wraps=_memetic.eaMemetic))
+    for start, given in ((poor, 0), (good, 1)):
+        breeding.reset_mock()
+        deapsched.solve(shop, start=start, evaluations=50, seed=1)
+        assert len(breeding.call_args_list[0].args[0]) == given
 
 
 def test_what_a_pass_of_waves_leaves_goes_to_polishing(monkeypatch):
