@@ -220,10 +220,10 @@ def test_only_a_start_that_beats_a_greedy_plan_is_heated_gently(monkeypatch, cro
     poor = toolbox.decode(toolbox.individual())
     good = deapsched.solve(shop, evaluations=3000, seed=1)
     monkeypatch.setattr(_memetic, "eaMemetic", breeding := Mock(wraps=_memetic.eaMemetic))
-    for start, given in ((poor, 0), (good, 1)):
+    for start, count in ((poor, 0), (good, 1)):
         breeding.reset_mock()
         deapsched.solve(shop, start=start, evaluations=50, seed=1)
-        assert len(breeding.call_args_list[0].args[0]) == given
+        assert len(breeding.call_args_list[0].args[0]) == count
 
 
 def test_what_a_pass_of_waves_leaves_goes_to_polishing(monkeypatch):
