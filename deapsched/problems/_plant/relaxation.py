@@ -5,7 +5,7 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from deapsched._kernels.jit import kernel
+from deapsched._kernels.jit import helper, kernel
 from deapsched._model.calendars import Calendar
 from deapsched._model.shop import Shop
 from deapsched._model.values import Floats, Ints
@@ -16,9 +16,19 @@ from deapsched.problems._general.model import NONE, Model
 from deapsched.problems._plant.validation import open_shares, unstaffed_machines
 
 
+@helper
+def _first_setup_end(model: Model, machine: int, time: float) -> float:
+    """When a setup of that length can be over, if every worker who is there is free."""
+    ready, with_anyone = model.machines[machine].ready, model.setup_calendar[machine, -1]
+    end = builder.span(model, machine, with_anyone, ready, time, True)[1]
+    return end if end - ready < model.impossible / 2 else math.inf
+
+
 @kernel
-def _earliest(model: Model, order: Ints, setups: Floats, starts: Floats, ends: Floats) -> None:
-    """`setups` is `[job, machine]`. `order` has each operation after those it waits for."""
+def _earliest(
+    model: Model, order: Ints, setups: Floats, opening: Floats, starts: Floats, ends: Floats
+) -> None:
+    """The setups are as in `Relaxation`. `order` has each operation after those it waits for."""
     for operation in order:
         own = model.operations[operation]
         arrival = own.release if own.previous == NONE else ends[own.previous]
@@ -28,6 +38,9 @@ def _earliest(model: Model, order: Ints, setups: Floats, starts: Floats, ends: F
             time, ready = model.time[own.job, machine], model.machines[machine].ready
             if time > 0 or model.queues_empty_runs:
                 ready += setups[own.job, machine]
+                # Only a waiting limit after fixed work turns a late setup into an obstacle.
+                if own.latest_start < math.inf and opening[own.job, machine] > 0:
+                    ready = max(ready, _first_setup_end(model, machine, opening[own.job, machine]))
             if max(arrival, ready) < math.inf:
                 start, end = builder.run_from(model, machine, max(arrival, ready), time)
                 if end - start < model.impossible / 2:
@@ -72,7 +85,8 @@ class Relaxation:
         self.order = self._order()
         # A lot may be of any size, so only its start is known.
         times = np.where(np.isinf(model.time), math.inf, 0) if shop.splits_jobs else model.time
-        _earliest(model._replace(time=times), self.order, self.setup, self.start, self.end)
+        timed = model._replace(time=times)
+        _earliest(timed, self.order, self.setup, self.opening, self.start, self.end)
         for operation, job in enumerate(model.operations["job"] if shop.splits_jobs else ()):
             if model.time[job].all() and self.start[operation] < math.inf:
                 rates, amount = 1 / model.time[job], self.left[job : job + 1]

@@ -186,6 +186,20 @@ def test_a_waiting_limit_that_can_no_longer_be_kept():
     )
 
 
+@pytest.mark.parametrize("back", [4, 8])
+def test_a_waiting_limit_that_the_setters_absence_breaks(back):
+    """J2 is of J1's family, so only the first of the two needs a setup on M2."""
+    family = {"families": ["F"], "family": ["F", "F"], "setup": [[[0]], [[0]]]}
+    setter = {"workers": ["W"], "first_setup": [[0], [1]], "absence": [[[0, back]]]}
+    shop = HybridFlowShop(TIMES, fixed=[task(1, 1, 0, 3)], max_wait=[2], **LINE, **family, **setter)
+    plan = deapsched.solve(shop, evaluations=2000, seed=1)
+    if back == 4:
+        assert plan.value == 10
+    else:
+        assert plan.status == "infeasible"
+        assert "no later than 5; but M2 cannot start it before 9" in plan.reason
+
+
 def test_a_machine_whose_setters_are_never_there(tmp_path):
     shop = ParallelShop([[3, None], [2, 2]], worker_shifts=[[[5, 9]]], **DAYS, **SETTER)
     shop = shop.replace(first_setup=[[2, 2], [0, 0]])
