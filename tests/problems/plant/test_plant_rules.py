@@ -200,6 +200,13 @@ def test_a_waiting_limit_that_the_setters_absence_breaks(back):
         assert "no later than 5; but M2 cannot start it before 9" in plan.reason
 
 
+def test_jobs_under_way_whose_waiting_limits_clash_are_named():
+    line = {"stages": ["A", "B"], "stage": ["A", "A", "B"], "max_wait": [1]}
+    shop = HybridFlowShop([[3, 3, 4]] * 3, fixed=[task(1, 1, 0, 3), task(2, 2, 0, 3)], **line)
+    plan = deapsched.solve(shop, evaluations=300, seed=1)
+    assert plan.status == "unknown" and "after the fixed work on J1, J2 may" in plan.reason
+
+
 def test_a_machine_whose_setters_are_never_there(tmp_path):
     shop = ParallelShop([[3, None], [2, 2]], worker_shifts=[[[5, 9]]], **DAYS, **SETTER)
     shop = shop.replace(first_setup=[[2, 2], [0, 0]])
