@@ -14,7 +14,7 @@ from deapsched._model.measures import completions, setup_time, value_of, worth_o
 from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task, setup_span
-from deapsched._model.values import Names
+from deapsched._model.values import Floats, Names
 from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems._general.lowering import latest_end_of, lowered
 from deapsched.problems._general.model import NONE
@@ -110,13 +110,19 @@ class TimetableGenes(Representation):
         settings: Settings,
         factor: float = 1.0,
         newcomers: Newcomers = NOBODY,
+        emphasis: Floats | float = 1.0,
     ) -> tuple[Genes, Genes]:
-        """The last genes and the best, at the usual temperatures times `factor`."""
+        """The last genes and the best, at the usual temperatures times `factor`.
+
+        `emphasis` multiplies each operation's weight in judging moves, but not in judging plans.
+        """
+        operations = self.model.operations.copy()
+        operations["weight"] *= emphasis
         goal, board = self.goals[0], board_of(self.model, individual, urgency)
         best, control = board.entries.copy(), control_of(individual, self.job_count, goal)
         heat = self._unit * self._worth * self._heat * factor
         self._pinned(anneal_board)(
-            self.model,
+            self.model._replace(operations=operations),
             goal,
             board,
             best,

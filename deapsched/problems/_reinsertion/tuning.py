@@ -174,6 +174,11 @@ BETWEEN_WALKS = 3.6
 WAVE_STOP, LOWEST_PRICES, WAVE_END_PRICE, JUDGING_PRICES = 0.93, 0.8, 6.0, 0.68
 #: This share of a wave's jobs, the earliest, are settled, and get this share of the attention.
 SETTLED_JOBS, SETTLED_ATTENTION = 0.62, 0.2
+#: Their weights count up to this many times over, in the last wave less on this end of the curve.
+EMPHASIS, EMPHASIS_FADE = 6.0, 0.3
+#: Its power is halved where their cost is only this many times the newer jobs', or only this many
+#: mean run times of delay.
+NEWER_COST_FACTOR, SLIGHT_COST = 2.0, 4.0
 #: A plan whose avoidable cost is below this many mean run times of delay is searched colder in
 #: proportion. A walk starts at this power of that factor.
 LOW_COST, EARLY_CHILL = 22.0, 0.5

@@ -82,6 +82,24 @@ class WaveGenes(TimetableGenes):
         """By how much, on average, a walk may end worse than it began and still be gone on from."""
         return tuning.BETWEEN_WALKS * self._unit * self._worth * self._heat * chill
 
+    def emphasis(self, individual: Any) -> Floats:
+        """`[operation]`: a factor on weights, which spares settled jobs the heat of later waves.
+
+        A job that heat has made late by a shift seldom gets its place back. But where the newer
+        jobs bear the cost, or nobody does yet, the settled ones must be free to give way.
+        """
+        operations, count = self.model.operations, self.present(individual)
+        reachable = np.maximum(operations["due"], self._earliest_ends[operations["job"]])
+        costs = operations["is_last"] * operations["weight"]
+        costs *= np.maximum(0.0, np.array(individual[_END]) - reachable)
+        is_settled = self._rank < tuning.SETTLED_JOBS * count
+        settled, newer = float(costs[is_settled].sum()), float(costs[~is_settled].sum())
+        if not settled:
+            return np.ones(len(operations))
+        rest = tuning.NEWER_COST_FACTOR * newer + tuning.SLIGHT_COST * self._unit * self._worth
+        seniority = np.clip((1 - self._rank / count) / (1 - tuning.SETTLED_JOBS), 0, 1)
+        return tuning.EMPHASIS ** (seniority * settled / (settled + rest))
+
     def cost(self, individual: Any) -> float:
         """Of the jobs that it holds, without side prices."""
         return super().evaluate(individual)[0]
@@ -102,7 +120,10 @@ class WaveGenes(TimetableGenes):
         is_whole = NONE not in current[_MACHINE]
         reach = 1.0 if is_whole else tuning.WAVE_STOP
         coldness = (epoch.start + epoch.stop) / 2
+        emphasis: Floats | float = 1.0
         if (count := self.present(current)) > tuning.FIRST_WAVE:
+            fading = min(1.0, (1 - coldness) / tuning.EMPHASIS_FADE) if is_whole else 1.0
+            emphasis = self.emphasis(current) ** fading
             attention = tuning.SETTLED_ATTENTION ** (1 - coldness if is_whole else 1)
             urgency["attention"][self._rank < tuning.SETTLED_JOBS * count] = attention
         chill = current[-1][0] ** np.interp(coldness, [0.3, 0.8], [tuning.EARLY_CHILL, 1])
@@ -110,7 +131,7 @@ class WaveGenes(TimetableGenes):
         # The kernel's record is one of the objective alone.
         record = epoch.record if is_whole else math.inf
         own = epoch._replace(start=reach * epoch.start, stop=reach * epoch.stop, record=record)
-        last, found = self._annealed(current, own, urgency, settings, chill)
+        last, found = self._annealed(current, own, urgency, settings, chill, emphasis=emphasis)
         last.append(current[-1])
         passed = [[*found, current[-1]], *[list(last)] * (not is_whole)]
         lowest = min(map(self._evaluated, passed), key=lambda one: one.fitness.values)

@@ -160,6 +160,37 @@ def test_an_order_that_is_overdue_anyway_does_not_warm_the_search():
     assert chill(apart, [0, 0]) == chill(apart, [9, 9]) < chill(queued, [0, 0])
 
 
+def unit_task(job, machine, start):
+    return deapsched.Task(job=job, machine=machine, start=start, end=start + 1)
+
+
+def emphasis_with_late(*jobs):
+    """Ten jobs by urgency, each on a machine of its own; those named end very late."""
+    shop = deapsched.ParallelShop(np.where(np.eye(10), 1, np.inf), due=np.arange(1, 11))
+    genes = WaveGenes(shop, ("total_tardiness",))
+    tasks = [unit_task(j, m, 1e6 * (j in jobs)) for j, m in zip(shop.jobs, shop.machines)]
+    return genes.emphasis(genes.genes_of(tasks))
+
+
+def test_settled_jobs_weigh_more_only_while_it_is_they_who_are_late():
+    guarded, shared = emphasis_with_late("J1"), emphasis_with_late("J1", "J10")
+    assert guarded[:7] == pytest.approx(tuning.EMPHASIS, rel=1e-3)
+    assert guarded[6] > guarded[7] > guarded[8] > guarded[9] > 1
+    assert 1 < shared[0] < guarded[0] / 2
+    assert emphasis_with_late().tolist() == emphasis_with_late("J10").tolist() == [1] * 10
+
+
+def test_emphasis_steers_a_walk_but_not_the_choice_of_its_best_plan():
+    shop = deapsched.ParallelShop([[1], [1]], due=[0, 0], weight=[1, 2])
+    genes = TimetableGenes(shop, ("total_tardiness",))
+    start = genes.genes_of([unit_task("J2", "M1", 0), unit_task("J1", "M1", 1)])
+    epoch, emphasis = Epoch(200, 1, 1, np.inf, 0), np.array([6.0, 1.0])
+    last, best = genes._annealed(
+        start, epoch, genes._urgency, genes._settings(1), emphasis=emphasis
+    )
+    assert (genes.evaluate(last), genes.evaluate(best)) == ((5,), (4,))
+
+
 def test_a_run_that_is_stopped_in_an_early_wave_gets_a_whole_plan():
     shop = deapsched.generate("moulding", jobs=60)
     run = Run(evaluations=10**7, stop=lambda run: run.evaluations > 0)
