@@ -121,7 +121,7 @@ CREWLESS_HEAT, ENDS_HEAT, LOWER_RANK_HEAT = 0.1, 0.1, 0.02
 #: Waves have these settings, and memetic gives them this share of the budget in place of `SHARE`.
 WAVE_SETTINGS = SETTINGS._replace(
     setup_price=3.1,
-    run_price=0.38,
+    run_price=0.6,
     repairs=10.0,
     urgency_price=0.2,
     setups=0.03,
@@ -152,7 +152,7 @@ FIRST_WAVE, WAVE_GROWTH = 27, 1.16
 #: There are fewer waves if one would get fewer moves than this, on average.
 SHORTEST_WAVE = 10_000
 #: A wave's budget grows with this power of its jobs. The first and the last get these factors more.
-WAVE_POWER, FIRST_WAVE_FACTOR, LAST_WAVE_FACTOR = 0.2, 2.0, 2.5
+WAVE_POWER, FIRST_WAVE_FACTOR, LAST_WAVE_FACTOR = 0.3, 2.0, 2.5
 #: Admission takes this share of a wave's moves, within these numbers of attempts for a job.
 ADMISSION_SHARE, ATTEMPTS = 0.03, (2, 100)
 #: Waiting limits may spoil them all. This many more are then made.
@@ -171,7 +171,7 @@ LATER_STARTS = 0.26
 BETWEEN_WALKS = 3.6
 #: While jobs are still to come: where walks stop, from where side prices fall no further, the
 #: factor on the price of ends, and the point whose side prices judge between plans.
-WAVE_STOP, LOWEST_PRICES, WAVE_END_PRICE, JUDGING_PRICES = 0.93, 0.8, 6.0, 0.68
+WAVE_STOP, LOWEST_PRICES, WAVE_END_PRICE, JUDGING_PRICES = 0.93, 0.8, 12.0, 0.68
 #: This share of a wave's jobs, the earliest, are settled, and get this share of the attention.
 SETTLED_JOBS, SETTLED_ATTENTION = 0.62, 0.2
 #: Their weights count up to this many times over, in the last wave less on this end of the curve.
@@ -183,7 +183,7 @@ NEWER_COST_FACTOR, SLIGHT_COST = 2.0, 4.0
 #: proportion. A walk starts at this power of that factor.
 LOW_COST, EARLY_CHILL = 22.0, 0.5
 #: Above this cost it is searched warmer, by this power of the ratio: a push then delays many.
-HIGH_COST, WARMING = 80.0, 0.35
+HIGH_COST, WARMING = 80.0, 0.5
 #: With fewer moves for each task, improving a whole plan does better.
 FEWEST_WAVE_MOVES = 150
 #: A budget of this many quick passes starts with one, which has this many moves for each task.
