@@ -76,11 +76,10 @@ def reinsert(
     """
     encoding = like._encoding
     is_timed = run.max_evaluations is None and run.time_limit is not None
-    plans = [tasks]
-    if takes_waves(like) and (
-        found := _run_waves(like, run, processes if is_timed else 1, is_warm)
-    ):
-        plans, is_warm = [found, tasks] if is_warm else [found], True
+    count, plans = processes if is_timed else 1, [tasks]
+    if takes_waves(like) and (found := _run_waves(like, run, count, is_warm)):
+        plans = [found, tasks] if is_warm else [found]
+        is_warm = True
     if run.done:
         return
     genes = TimetableGenes(encoding.shop, encoding.objectives)
@@ -90,7 +89,7 @@ def reinsert(
     toolbox = _toolbox_of(genes)
     walks = run.evaluate(toolbox, [genes.wrap(genes.genes_of(own)) for own in plans])
     toolbox.register("map", like.map)
-    count, length = processes if is_timed else 1, genes.pace().walk
+    length = genes.pace().walk
     if not is_timed and run.max_evaluations is None:
         length = min(length, tuning.OPEN_ENDED_WALK * genes.task_count())
     while not run.done:
