@@ -1,12 +1,13 @@
 """Finding a table's header among titles and other lines above it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from deapsched._errors import InputError
-from deapsched._files.sheets.cells import is_nothing, is_numeric, roughly
+from deapsched._files.sheets.cells import is_date, is_nothing, is_numeric, roughly
 from deapsched._files.sheets.grid import Grid
-from deapsched._files.sheets.headings import heading_of, is_only_a_unit
+from deapsched._files.sheets.headings import heading_of, is_only_a_unit, is_quoted
 
 
 def header_row(grid: Grid, key: str, has_key: Callable[[list[Any]], bool], any_key: bool) -> int:
@@ -137,3 +138,20 @@ def _row_of_words(grid: Grid, top: list[int]) -> int | None:
         ):
             return row
     return None
+
+
+def reheaded(grid: Grid, plain: Callable[[str], str | None]) -> Grid:
+    """The sheet with plain words in its header: the row of words that has most such."""
+    worded = [
+        row
+        for row, cells in list(grid.rows.items())[:5]
+        if all(isinstance(cell, str) and not is_date(cell) for cell in cells.values())
+    ]
+    if not worded:
+        return grid
+    header = max(worded, key=lambda row: sum(bool(plain(c)) for c in grid.rows[row].values()))
+    cells = {
+        column: cell if is_quoted(cell) else plain(cell) or cell
+        for column, cell in grid.rows[header].items()
+    }
+    return replace(grid, rows=grid.rows | {header: cells})
