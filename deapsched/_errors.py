@@ -5,6 +5,7 @@ import sysconfig
 import traceback
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
+from datetime import date, time, timedelta
 from pathlib import Path
 
 
@@ -81,7 +82,7 @@ def located(place: object) -> Iterator[None]:
 
 def shown(value: object) -> str:
     """A user's value, short enough for a message."""
-    text = repr(value)
+    text = str(value) if isinstance(value, date | time | timedelta) else repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
 
 

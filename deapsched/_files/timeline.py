@@ -9,7 +9,7 @@ from deapsched._errors import number
 SECONDS_IN = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400}
 DEFAULT_UNIT = "hour"
 _SYMBOLS = {"second": "s", "minute": "min", "hour": "h", "day": "d"}
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 #: Spreadsheets count days rightly only between these years.
 YEARS = range(1901, 9999)
 
@@ -55,7 +55,7 @@ class Timeline:
         if moment is None:
             return number(time)
         clock = moment.isoformat(" ", "seconds" if with_seconds else "minutes")
-        return f"{_WEEKDAYS[moment.weekday()]} {clock}"
+        return f"{WEEKDAYS[moment.weekday()]} {clock}"
 
     def deadline(self, time: float) -> str:
         """Midnight is worded as the end of the day before."""

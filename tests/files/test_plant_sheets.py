@@ -1,5 +1,8 @@
 """Plant rules in workbooks and tables, both ways."""
 
+from datetime import date, timedelta
+
+import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -82,3 +85,87 @@ def test_shifts_name_machines_and_workers_in_one_column(tmp_path):
 def test_faults_name_their_cell(tmp_path, sheets, words):
     with pytest.raises(deapsched.InputError, match=words):
         read(tmp_path, {"jobs": JOBS} | sheets)
+
+
+# It starts on a Monday at midnight, so times are hours of the week.
+DATED = {"shop": [["start date", "2027-03-01"]], "jobs": JOBS, "workers": [["worker"], ["Ann"]]}
+ALL_DAYS = ["(all)", "Mon-Wed", "06:00", "14:00"]
+MON, TUE, WED = [6, 14], [30, 38], [54, 62]
+
+
+def with_shifts(*rows):
+    return DATED | {"shifts": [["Who", "Days", "From", "To"], *rows]}
+
+
+@pytest.mark.parametrize(
+    ("rows", "oven"),
+    [
+        ([ALL_DAYS, ["Oven", "Tue"]], [MON, WED]),
+        ([ALL_DAYS, ["Oven"]], []),
+        ([ALL_DAYS, ["(all)", "Thu-Sun"], ["Oven", "Thu", 6, 8]], [MON, TUE, WED, [78, 80]]),
+        ([ALL_DAYS, ["Oven", "Mon-Tue"], ["Oven", "Thu", 6, 8]], [WED, [78, 80]]),
+        ([["Press; ann", *ALL_DAYS[1:]], ["Oven", "Mon", 8, 9]], [[8, 9]]),
+    ],
+)
+def test_an_owners_rows_beside_those_of_others(tmp_path, rows, oven):
+    shop, doubts = read(tmp_path, with_shifts(*rows))
+    usual = [MON, TUE, WED]
+    assert (shop["shifts"], shop["worker_shifts"], doubts) == ([usual, oven], [usual], "")
+
+
+def test_a_shift_that_would_narrow_those_of_all_is_pointed_out(tmp_path):
+    _, doubts = read(tmp_path, with_shifts(ALL_DAYS, ["Ann", "Mon-Wed", "10:00", "14:00"]))
+    assert "row 3: rows add up, so 'Ann' also has the shifts of (all)" in doubts
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([["Oven", "Sat, Sun"]], "row 2: 'Oven' is closed on these days, and no row says when"),
+        ([["Oven", "Mon-Fri", 6, 8], ["Oven", "Fri"]], "row 3: .* but row 2 gives it a shift"),
+        ([["Oven, Pres", "Mon", 6, 8]], "cell A2: unknown machine or worker 'Pres'. Did you"),
+        ([["Oven", date(2027, 3, 6), 6, 8]], "cell B2: 2027-03-06.* shifts repeat each week"),
+        ([["Oven", "Mon", 6, timedelta(hours=30)]], "cell D2: 1 day, 6:00:00 is no time of day"),
+    ],
+)
+def test_shifts_that_are_unclear(tmp_path, rows, words):
+    with pytest.raises(deapsched.InputError, match=words):
+        read(tmp_path, with_shifts(*rows))
+
+
+@pytest.mark.parametrize(
+    ("period", "shifts", "rows"),
+    [
+        (168, [[16, 24], [40, 48], [88, 96]], [("Mon-Tue, Thu", "22:00", "06:00")]),
+        (168, [[42, 66], [0, 8.5]], [("Wed", "00:00", "24:00"), ("Mon", "06:00", "14:30")]),
+        (24, [[0, 8], [9, 18]], [("06:00", "14:00"), ("15:00", "24:00")]),
+        (168, [[0, 120]], [(0, 120)]),
+        (96, [[0, 8]], [(0, 8)]),
+    ],
+)
+def test_a_dated_shops_shifts_are_written_by_the_clock(tmp_path, period, shifts, rows):
+    rules = {"period": period, "shifts": [shifts, []], "start_date": "2027-03-01T06:00"}
+    shop, path = deapsched.ParallelShop([[1, 1]], **rules), tmp_path / "shop.xlsx"
+    shop.save(path)
+    assert [row[2:] for row in openpyxl.load_workbook(path)["shifts"].values][1:-1] == rows
+    assert deapsched.load(path).to_dict() == shop.to_dict()
+
+
+def test_written_shifts_keep_their_weekdays_when_the_start_date_moves(tmp_path):
+    rules = {"period": 168, "shifts": [[TUE]], "start_date": "2027-03-01"}
+    deapsched.ParallelShop([[1]], **rules).save(path := tmp_path / "shop.xlsx")
+    assert deapsched.load(path, start_date="2027-03-02 05:00").shifts == (((1, 9),),)
+
+
+@settings(max_examples=25)
+@given(
+    st.sampled_from([("hour", 168, 0.25), ("minute", 1440, 20), ("day", 7, 1 / 24)]),
+    st.lists(st.tuples(st.integers(0, 71), st.integers(0, 30)), max_size=4),
+)
+def test_any_dated_shifts_come_back(tmp_path, clock, spans):
+    unit, period, step = clock
+    shifts = [None, [[start * step, (start + length) * step] for start, length in spans]]
+    rules = {"period": period, "shifts": shifts, "start_date": "2027-03-03T22:00", "unit": unit}
+    shop = deapsched.ParallelShop([[1, 1]], **rules)
+    shop.save(tmp_path / "shop.xlsx")
+    assert deapsched.load(tmp_path / "shop.xlsx").to_dict() == shop.to_dict()

@@ -14,11 +14,14 @@ def as_cell(moment: datetime, *, ends_day: bool = False) -> date:
     return (moment - DAY * ends_day).date() if moment.time() == time() else moment
 
 
-def with_dates(shop: Document) -> Document:
-    if "start_date" not in shop:
+def timeline_of(shop: Document) -> Timeline:
+    start = datetime.fromisoformat(shop["start_date"]) if "start_date" in shop else None
+    return Timeline(start, shop.get("unit"))
+
+
+def with_dates(shop: Document, timeline: Timeline) -> Document:
+    if (start := timeline.start) is None:
         return shop
-    start = datetime.fromisoformat(shop["start_date"])
-    timeline = Timeline(start, shop.get("unit"))
 
     def cell(value: Any, ends_day: bool = False) -> Any:
         moment = None if value is None else timeline.moment_of(value, to_seconds=1)

@@ -19,12 +19,12 @@ def names_in(grid: Grid, row: int, column: int, known: Names) -> list[str]:
     parts = (
         [whole]
         if known.get(whole) is not None
-        else _parts(cell if isinstance(cell, str) else whole)
+        else parts_of(cell if isinstance(cell, str) else whole)
     )
     return [known.names[known.find(part, grid, row, column)] for part in parts]
 
 
-def _parts(text: str) -> list[str]:
+def parts_of(text: str) -> list[str]:
     parts = [part.strip() for part in _PART.findall(text) if part.strip()]
     for position, part in enumerate(parts):
         with suppress(ValueError):

@@ -8,7 +8,7 @@ from deapsched._files.json_files import Document
 from deapsched._files.sheets.attributes import names_a_table
 from deapsched._files.sheets.cells import is_nothing
 from deapsched._files.sheets.changeovers import EVERY_MACHINE, FIRST
-from deapsched._files.sheets.date_writing import with_dates
+from deapsched._files.sheets.date_writing import timeline_of, with_dates
 from deapsched._files.sheets.details import details_sheet
 from deapsched._files.sheets.grid import quoted
 from deapsched._files.sheets.headings import heading_of
@@ -46,7 +46,7 @@ def sheets_of(shop: Document) -> list[Sheet]:
         jobs[-1] = quoted(shop["jobs"][-1], always=True)
     if not isinstance(shop["objective"], str):
         shop = shop | {"objective": ", ".join(shop["objective"])}
-    shop = with_dates(shop)
+    shop = with_dates(shop, timeline := timeline_of(shop))
     settings = [
         [name, quoted(shop[name]) if name == "name" else shop[name]]
         for name in ("format", "problem", "name", "objective", "start_date", "unit", *TIMES)
@@ -98,7 +98,7 @@ def sheets_of(shop: Document) -> list[Sheet]:
             sheets.append(Sheet("worker setups", [["worker", "job", *machines], *rows]))
     kinds = {"job": jobs, "machine": machines, "worker": _written(shop.get("workers", []))}
     written = {kind: dict(zip(shop.get(f"{kind}s", []), own)) for kind, own in kinds.items()}
-    sheets += [*plant_sheets_of(shop, written), *details_sheet(shop, jobs)]
+    sheets += [*plant_sheets_of(shop, written, timeline), *details_sheet(shop, jobs)]
     return [*sheets, Sheet("shop", [["setting", "value"], *settings])]
 
 

@@ -1,15 +1,17 @@
 """Shifts by weekday and clock time, as in "Mon-Fri, 06:00, 14:00"."""
 
+import math
 import re
 from collections.abc import Sequence
 from datetime import datetime, time, timedelta
+from itertools import groupby
 from typing import Any
 
 from deapsched._errors import InputError, shown
 from deapsched._files.sheets import vocabulary
 from deapsched._files.sheets.dates import DAY, clock_of, weekday_in
 from deapsched._files.sheets.headings import joined, word_set
-from deapsched._files.timeline import Timeline
+from deapsched._files.timeline import WEEKDAYS, Timeline
 
 WEEK = 7 * DAY
 _SETS = {word: days for days, words in vocabulary.SETS_OF_DAYS.items() for word in word_set(words)}
@@ -71,13 +73,45 @@ def clock_range(cell: Any) -> list[str]:
     return edges if is_range else []
 
 
-def weekly_spans(
-    days: Sequence[int], opens: timedelta, closes: timedelta, timeline: Timeline
-) -> list[list[float]]:
-    """Counted from time 0 of each week. A shift that does not end later ends on the next day."""
+def repeating_spans(
+    days: Sequence[int], opens: timedelta, closes: timedelta, timeline: Timeline, cycle: timedelta
+) -> dict[int, list[float]]:
+    """By day, counted from time 0 of each cycle. A shift may end on the next day."""
     assert timeline.start is not None
     since_monday = timeline.start - datetime.combine(timeline.start, time())
     since_monday += timeline.start.weekday() * DAY
     length, unit = (closes - opens) % DAY or DAY, timedelta(seconds=timeline.seconds)
-    starts = ((day * DAY + opens - since_monday) % WEEK for day in days)
-    return [[start / unit, (start + length) / unit] for start in sorted(starts)]
+    starts = sorted(((day * DAY + opens - since_monday) % cycle, day) for day in days)
+    return {day: [start / unit, (start + length) / unit] for start, day in starts}
+
+
+def by_the_clock(
+    spans: Sequence[Sequence[float]], timeline: Timeline, cycle: timedelta
+) -> list[tuple[str, str, str]] | None:
+    """Rows of days, opening and closing time; or None, if such would not give these very spans."""
+    rows: list[tuple[list[int], timedelta, timedelta]] = []
+    for span, before in zip(spans, [[math.inf], *spans]):
+        start, end = (timeline.moment_of(edge, to_seconds=60) for edge in span)
+        if start is None or end is None:
+            return None
+        opens, closes = (timedelta(hours=own.hour, minutes=own.minute) for own in (start, end))
+        if span[0] <= before[0] or rows[-1][1:] != (opens, closes or DAY):
+            rows.append(([], opens, closes or DAY))
+        rows[-1][0].append(start.weekday())
+    read = [span for row in rows for span in repeating_spans(*row, timeline, cycle).values()]
+    if read != list(map(list, spans)):
+        return None
+    return [(_days_text(days), *map(_clock_text, clocks)) for days, *clocks in rows]
+
+
+def _days_text(days: Sequence[int]) -> str:
+    runs = (
+        [WEEKDAYS[day] for _, day in run]
+        for _, run in groupby(enumerate(sorted(days)), key=lambda entry: entry[1] - entry[0])
+    )
+    return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs)
+
+
+def _clock_text(clock: timedelta) -> str:
+    hours, minutes = divmod(clock // timedelta(minutes=1), 60)
+    return f"{hours:02}:{minutes:02}"
