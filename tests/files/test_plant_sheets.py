@@ -1,6 +1,6 @@
 """Plant rules in workbooks and tables, both ways."""
 
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 
 import openpyxl
 import pytest
@@ -169,3 +169,65 @@ def test_any_dated_shifts_come_back(tmp_path, clock, spans):
     shop = deapsched.ParallelShop([[1, 1]], **rules)
     shop.save(tmp_path / "shop.xlsx")
     assert deapsched.load(tmp_path / "shop.xlsx").to_dict() == shop.to_dict()
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [["Machine", "Date", "From", "To"], ["Oven", date(2027, 3, 2), time(22), "02:30"]],
+        [["Machine", "From", "To", "Day"], ["Oven", 22, "2:30 am", "2 Mar"]],
+        [
+            ["Machine", "Start date", "Start time", "End date", "End time"],
+            ["Oven", "2027-03-02", "22:00", date(2027, 3, 3), time(2, 30)],
+        ],
+    ],
+)
+def test_days_and_clock_times_in_columns_of_their_own(tmp_path, rows):
+    shop, doubts = read(tmp_path, DATED | {"downtime": rows})
+    assert (shop["downtime"], doubts) == ([[], [[46, 50.5]]], "")
+
+
+def test_a_stop_without_a_date_is_pointed_out(tmp_path):
+    rows = [["Machine", "From", "To"], ["Oven", "22:00", "02:00"]]
+    shop, doubts = read(tmp_path, DATED | {"downtime": rows})
+    assert shop["downtime"] == [[], [[22, 26]]]
+    assert "cell B2: 22:00 has no date, and was read as Mon 2027-03-01 22:00 alone" in doubts
+
+
+def test_holidays_without_a_year_are_the_coming_ones(tmp_path):
+    rows = [["From", "To"], ["1 Jan", "1 Jan"], ["3 Oct", "4 Oct"]]
+    days = (date(2027, 10, 3) - date(2027, 3, 1)).days
+    assert read(tmp_path, DATED | {"holidays": rows})[0]["holidays"] == [
+        [24 * days, 24 * days + 48]
+    ]
+
+
+def test_a_fixed_task_may_end_by_the_clock(tmp_path):
+    rows = [["job", "machine", "end", "start"], ["A", "Oven", "06:00", "2027-03-02 22:00"]]
+    (task,) = read(tmp_path, DATED | {"fixed": rows})[0]["fixed"]
+    assert (task["start"], task["end"]) == (46, 54)
+
+
+def test_a_holiday_of_no_length_comes_back(tmp_path):
+    shop = deapsched.ParallelShop([[1]], holidays=[[24, 24]], start_date="2027-03-01")
+    shop.save(tmp_path / "shop.xlsx")
+    assert deapsched.load(tmp_path / "shop.xlsx").to_dict() == shop.to_dict()
+
+
+@pytest.mark.parametrize(
+    ("sheets", "words"),
+    [
+        ({"holidays": [["From", "To"], ["4 Mar", "3 Mar"]]}, "row 2: this needs a start, and an"),
+        ({"holidays": [["Date", "From", "To"], ["4 Mar", "noon", 14]]}, "no clear clock time"),
+        (
+            {
+                "machines": [["machine", "operator"], ["Press", "Bo"], ["Oven", "Bo"]],
+                "absence": [["who", "from", "to"], ["Bo", "4 Mar", "4 Mar"]],
+            },
+            "cell A2: 'Bo' is an operator. For that time, give each of their machines a row",
+        ),
+    ],
+)
+def test_closed_times_that_are_unclear(tmp_path, sheets, words):
+    with pytest.raises(deapsched.InputError, match=words):
+        read(tmp_path, DATED | sheets)

@@ -1,12 +1,14 @@
 """Reads the sheets of downtime, absence and holidays."""
 
-from datetime import datetime, timedelta
+from dataclasses import replace
+from datetime import date, datetime
+from typing import Any
 
 from deapsched._errors import shown
 from deapsched._files.json_files import Document
 from deapsched._files.reading import Reading
 from deapsched._files.sheets.cells import is_date
-from deapsched._files.sheets.dates import DAY, clock_of
+from deapsched._files.sheets.dates import clock_of, clock_text, lacks_year
 from deapsched._files.sheets.grid import Grid, keyword
 from deapsched._files.sheets.header_row import reheaded
 from deapsched._files.sheets.headings import heading_of, joined, words_of
@@ -22,7 +24,31 @@ class ClosureSheets:
         self._table = SideSheets(numbers, reading).table
 
     def _span(self, table: Table, row: int) -> list[list[float]]:
-        """Empty if it is over before the plan starts. A day alone is that whole day."""
+        """Empty if it is over before the plan starts."""
+        grid, timeline, first = table.grid, self._numbers.timeline, table.field["start"]
+        cell = grid.rows[row].get(first)
+        span = self._edges(table, row)
+        if span and span[1] <= 0 and self._is_of_last_year(cell):
+            with self._numbers.dates.looking_ahead():
+                span = self._edges(table, row)
+        if span and timeline.start and clock_of(cell) is not None:
+            message = (
+                f"{cell} has no date, and was read as {timeline.when(span[0])} alone. Add the "
+                "date. For a stop on every day, leave a gap in the shifts."
+            )
+            self._reading.doubt(grid.error(row, first, message))
+        if span and span[0] < 0 and span[1] <= 0:
+            self._reading.note("skipped", f"what is over before the start on sheet {grid.title}")
+            return []
+        return [[max(0.0, span[0]), span[1]]] if span else []
+
+    def _is_of_last_year(self, cell: Any) -> bool:
+        """A list of days without years is one for the coming months."""
+        dates = self._numbers.dates
+        return bool(dates.near and lacks_year(cell) and dates.read(cell).day.year < dates.near.year)
+
+    def _edges(self, table: Table, row: int) -> tuple[float, float] | None:
+        """A day alone is that whole day. None where a cell that is at fault has been reported."""
         grid, numbers, first = table.grid, self._numbers, table.field["start"]
         last, cells = table.field.get("end", first), table.grid.rows[row]
         start = numbers.moment(grid, row, first, table.unit(first))
@@ -33,35 +59,45 @@ class ClosureSheets:
         last = first if stamp and not has_clock and last not in cells else last
         # Beside a clock time, a cell that shows midnight means it.
         ends_day = not (has_clock and isinstance(cells.get(last), datetime))
-        end = numbers.moment(grid, row, last, table.unit(last), ends_day=ends_day)
-        if stamp and start is not None and (clock := clock_of(cells.get(last))) is not None:
-            length = (clock - (stamp.clock or timedelta())) % DAY or DAY
-            end = numbers.timeline.time_of(stamp.moment() + length)
-        if start is None or end is None or end < start or (has_clock and last == first):
-            if self._reading.faults and start is not None and end is not None:
-                return []  # A cell that could not be read has been reported.
-            raise grid.error(row, None, "this needs a start, and an end that is not before it.")
-        return [] if start < 0 and end <= 0 else [[max(0.0, start), end]]
+        end = numbers.moment(grid, row, last, table.unit(last), ends_day=ends_day, since=start)
+        if start is not None and end is not None:
+            # The day before ends when a day starts.
+            is_reversed = end < start or (end == start and stamp is not None and not has_clock)
+            if not is_reversed and not (has_clock and last == first):
+                return start, end
+            if self._reading.faults:
+                return None
+        raise grid.error(row, None, "this needs a start, and an end that is not before it.")
 
     def _span_table(self, grid: Grid, key: str) -> Table:
-        table = self._table(
-            _with_span_headings(grid, key), key, ["start", "end"], {"operator": key}
-        )
+        grid = _with_span_headings(_with_clocks_on_their_days(grid), key)
+        table = self._table(grid, key, ["start", "end"], {"operator": key})
         table.require("start")
         if self._numbers.timeline.start is None:
             table.require("end")
         return table
 
     def spans_by(self, grid: Grid, kind: str) -> list[list[list[float]]]:
-        table, names = self._span_table(grid, kind), self._names[kind]
-        spans: list[list[list[float]]] = [[] for _ in names.names]
+        table = self._span_table(grid, kind)
+        spans: list[list[list[float]]] = [[] for _ in self._names[kind].names]
         for row in table.rows:
             with self._reading.faults.collecting():
                 own = self._span(table, row)
                 is_for_all = keyword(table.grid.rows[row].get(table.field[kind])) == EVERYONE
-                for owner in spans if is_for_all else [spans[table.lookup(row, kind, names)]]:
+                for owner in spans if is_for_all else [spans[self._owner(table, row, kind)]]:
                     owner += own
         return spans
+
+    def _owner(self, table: Table, row: int, kind: str) -> int:
+        name, names = table.text(row, kind), self._names[kind]
+        if names.get(name) is None and self._names["operator"].get(name) is not None:
+            raise table.grid.error(
+                row,
+                table.field[kind],
+                f"{shown(name)} is an operator. For that time, give each of their machines a row "
+                "on a sheet called downtime.",
+            )
+        return table.lookup(row, kind, names)
 
     def holidays(self, grid: Grid) -> Document:
         for row, cells in list(grid.rows.items())[:5]:
@@ -78,17 +114,45 @@ class ClosureSheets:
         return {"holidays": [span for row in table.rows for span in self._span(table, row)]}
 
 
-def _with_span_headings(grid: Grid, key: str) -> Grid:
-    """ "Who", "Start date" and "End date"; and "Date" or "Day" for a single day."""
+def _day_edge(heading: str) -> str | None:
+    """The edge whose day stands under "Start date" or "End date", or under "Date" or "Day"."""
+    meanings = {heading_of(word).meaning for word in words_of(heading)}
+    if "date" in meanings or joined(heading) in DAY_HEADINGS:
+        return "end" if "end" in meanings else "start"
+    return None
 
+
+def _with_span_headings(grid: Grid, key: str) -> Grid:
     def plain(cell: str) -> str | None:
         meanings = {heading_of(word).meaning for word in words_of(cell)}
-        if joined(cell) == "who":
-            return key
-        if "date" in meanings or joined(cell) in DAY_HEADINGS:
-            return "end" if "end" in meanings else "start"
-        if meanings in ({"start"}, {"end"}) and heading_of(cell).unit is None:
-            return meanings.pop()
-        return None
+        is_edge = meanings in ({"start"}, {"end"}) and heading_of(cell).unit is None
+        return key if joined(cell) == "who" else meanings.pop() if is_edge else _day_edge(cell)
 
     return reheaded(grid, plain)
+
+
+def _with_clocks_on_their_days(grid: Grid) -> Grid:
+    """ "Date" and "From" become one column, and so do "End date" and "End time"."""
+    rows = {row: dict(cells) for row, cells in grid.rows.items()}
+    for header in list(rows)[:5]:
+        texts = {column: cell for column, cell in rows[header].items() if isinstance(cell, str)}
+        days = {edge: column for column, cell in texts.items() if (edge := _day_edge(cell))}
+        for column, heading in texts.items():
+            meanings = {heading_of(word).meaning for word in words_of(heading)}
+            edge = next((own for own in days if own in meanings), None)
+            if edge is None or _day_edge(heading):
+                continue
+            del rows[header][column]
+            for cells in (rows[row] for row in rows if row > header and column in rows[row]):
+                cells[days[edge]] = _dated(cells.get(days[edge]), cells.pop(column))
+    return replace(grid, rows=rows)
+
+
+def _dated(day: Any, clock: Any) -> Any:
+    if day is None:
+        return clock
+    since_midnight = clock_of(clock, is_expected=True)
+    return " ".join((
+        f"{day:%Y-%m-%d}" if isinstance(day, date) else str(day),
+        str(clock) if since_midnight is None else clock_text(since_midnight),
+    ))  # fmt: skip

@@ -31,7 +31,11 @@ def with_dates(shop: Document, timeline: Timeline) -> Document:
         return f"{value} {timeline.symbol}" if moment and counted_day(value, start) else value
 
     def spans(own: list[Any]) -> list[Any]:
-        return [[cell(first), cell(last, True)] for first, last in own]
+        # As days, a span of no length would end on the day before it starts.
+        return [
+            [cell(first), cell(last, True)] if last > first else [f"{first} {timeline.symbol}"] * 2
+            for first, last in own
+        ]
 
     def task(own: Document) -> Document:
         return {k: cell(v) if k.endswith(("start", "end")) else v for k, v in own.items()}

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -78,6 +79,15 @@ def is_date(cell: Any) -> bool:
     return isinstance(cell, date) or (isinstance(cell, str) and _parts(cell) is not None)
 
 
+def lacks_year(cell: Any) -> bool:
+    return isinstance(cell, str) and not (_parts(cell) or {"y": True}).get("y")
+
+
+def clock_text(clock: timedelta) -> str:
+    minutes, seconds = divmod(round(clock.total_seconds()), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + f":{seconds:02}" * bool(seconds)
+
+
 def clock_of(cell: Any, *, is_expected: bool = False) -> timedelta | None:
     """A time of day. Where one `is_expected`, 6 and 6.30 count too."""
     if isinstance(cell, time):
@@ -104,6 +114,15 @@ class Dates:
         self._cells = cells
         #: A date without a year is the one nearest to this.
         self.near = near
+
+    @contextmanager
+    def looking_ahead(self) -> Iterator[None]:
+        """Meanwhile, a date without a year is one in the twelve months from `near`."""
+        near, self.near = self.near, self.near and self.near + 182 * DAY
+        try:
+            yield
+        finally:
+            self.near = near
 
     def read(self, cell: Any) -> Stamp:
         """Programs write midnight where there is only a date, so that is no clock time."""

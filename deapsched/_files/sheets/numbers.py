@@ -22,7 +22,7 @@ from deapsched._files.sheets.cells import (
 )
 from deapsched._files.sheets.grid import Grid, Uncalculated
 from deapsched._files.sheets.headings import MINUTES_IN
-from deapsched._files.timeline import Timeline
+from deapsched._files.timeline import DEFAULT_UNIT, Timeline
 
 # 14:00 among plain numbers may be a time of day, so even a stated unit does not settle it.
 _UNCLEAR_MIXTURES = (
@@ -63,15 +63,24 @@ class Numbers:
 
     @property
     def unit(self) -> str | None:
-        return f"{self.timeline.unit}s" if self.timeline.unit else next(iter(self.units), None)
+        if self.timeline.symbol:
+            return f"{self.timeline.unit or DEFAULT_UNIT}s"
+        return next(iter(self.units), None)
 
     def moment(
-        self, grid: Grid, row: int, column: int, unit: str | None = None, *, ends_day: bool = False
+        self,
+        grid: Grid,
+        row: int,
+        column: int,
+        unit: str | None = None,
+        *,
+        ends_day: bool = False,
+        since: float | None = None,
     ) -> float | None:
         """A date, or a time from the start. A date before the start gives a negative time.
 
         With `ends_day`, a date without a clock time means the end of that day. A clock time without
-        a date is the next such time after the start.
+        a date is the next such time from `since` on, or else from the start.
         """
         cell, timeline = grid.rows[row].get(column), self.timeline
         if timeline.start and unit is None and (day := counted_day(cell, timeline.start)):
@@ -83,9 +92,9 @@ class Numbers:
         if type(cell) in (int, float) or not (timeline.start or is_date(cell)):
             return self.time(grid, row, column, unit)
         if timeline.start and (clock := dates.clock_of(cell)) is not None:
-            since = dates.Stamp(timeline.start.date(), clock).moment() - timeline.start
-            since = since % dates.DAY or dates.DAY * ends_day
-            return timeline.time_of(timeline.start + since)
+            origin = (since and timeline.moment_of(since)) or timeline.start
+            wait = (dates.Stamp(origin.date(), clock).moment() - origin) % dates.DAY
+            return timeline.time_of(origin + (wait or dates.DAY * ends_day))
         if not is_date(cell):
             return self.time(grid, row, column, unit)
         try:
@@ -166,7 +175,7 @@ class Numbers:
             )
         if value and style not in self._styles:
             self._styles[style] = str(cell)
-            for marked, plain, name in () if self.timeline.unit else _UNCLEAR_MIXTURES:
+            for marked, plain, name in () if self.timeline.symbol else _UNCLEAR_MIXTURES:
                 if style in (marked, plain) and self._styles.keys() >= {marked, plain}:
                     raise grid.error(
                         row,

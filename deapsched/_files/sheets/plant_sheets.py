@@ -9,7 +9,7 @@ from deapsched._files.sheets.grid import Grid
 from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.shift_sheet import ShiftSheet
 from deapsched._files.sheets.side_sheets import SideSheets
-from deapsched._files.sheets.table import Names
+from deapsched._files.sheets.table import Names, Table
 
 TASK_NAMES = ("job", "machine", "worker")
 TASK_NUMBERS = ("setup_start", "setup_end", "start", "end", "share")
@@ -41,21 +41,23 @@ class PlantSheets:
     def _fixed(self, grid: Grid) -> Document:
         table = self._table(grid, "job", [*TASK_NAMES, *TASK_NUMBERS], {"order": "job"})
         table.require("machine", "start", "end")
-        tasks = []
-        for row in table.rows:
-            task: Document = {}
-            for field, column in table.field.items():
-                if field in TASK_NAMES and (field != "worker" or column in grid.rows[row]):
-                    names = self._names[field]
-                    task[field] = names.names[table.lookup(row, field, names)]
-                elif field == "share":
-                    task[field] = self._numbers.number(grid, row, column)
-                elif field in TASK_NUMBERS:
-                    task[field] = self._numbers.moment(grid, row, column, table.unit(column))
-                    if (task[field] or 0) < 0:
-                        message = "this is before the start date. Move that back, and give now."
-                        raise grid.error(row, column, message)
-            for field in (field for field in ("start", "end") if task[field] is None):
-                raise grid.error(row, table.field[field], f"the {field} is missing. Fill it in.")
-            tasks.append(task)
-        return {"fixed": tasks}
+        return {"fixed": [self._task(table, row) for row in table.rows]}
+
+    def _task(self, table: Table, row: int) -> Document:
+        grid, task, latest = table.grid, Document(), None
+        for field in (field for field in (*TASK_NAMES, *TASK_NUMBERS) if field in table.field):
+            column = table.field[field]
+            if field in TASK_NAMES and (field != "worker" or column in grid.rows[row]):
+                names = self._names[field]
+                task[field] = names.names[table.lookup(row, field, names)]
+            elif field == "share":
+                task[field] = self._numbers.number(grid, row, column)
+            elif field in TASK_NUMBERS:
+                time = self._numbers.moment(grid, row, column, table.unit(column), since=latest)
+                if time is None and field in ("start", "end"):
+                    raise grid.error(row, column, f"the {field} is missing. Fill it in.")
+                if (time or 0) < 0:
+                    message = "this is before the start date. Move that back, and give now."
+                    raise grid.error(row, column, message)
+                task[field], latest = time, latest if time is None else time
+        return task

@@ -226,7 +226,7 @@ def _in_row_order(stage: list[str]) -> list[str]:
 
 
 def _note_units(numbers: Numbers, jobs: Grid, reading: Reading) -> None:
-    if numbers.has_durations and not numbers.timeline.unit:
+    if numbers.has_durations and not numbers.timeline.symbol:
         reading.doubt("durations are read as hours:minutes, and all times are in minutes.")
     if numbers.unit is None:
         return

@@ -9,7 +9,7 @@ from typing import Any
 
 from deapsched._errors import InputError, shown
 from deapsched._files.sheets import vocabulary
-from deapsched._files.sheets.dates import DAY, clock_of, weekday_in
+from deapsched._files.sheets.dates import DAY, clock_of, clock_text, weekday_in
 from deapsched._files.sheets.headings import joined, word_set
 from deapsched._files.timeline import WEEKDAYS, Timeline
 
@@ -101,7 +101,7 @@ def by_the_clock(
     read = [span for row in rows for span in repeating_spans(*row, timeline, cycle).values()]
     if read != list(map(list, spans)):
         return None
-    return [(_days_text(days), *map(_clock_text, clocks)) for days, *clocks in rows]
+    return [(_days_text(days), *map(clock_text, clocks)) for days, *clocks in rows]
 
 
 def _days_text(days: Sequence[int]) -> str:
@@ -110,8 +110,3 @@ def _days_text(days: Sequence[int]) -> str:
         for _, run in groupby(enumerate(sorted(days)), key=lambda entry: entry[1] - entry[0])
     )
     return ", ".join(f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0] for run in runs)
-
-
-def _clock_text(clock: timedelta) -> str:
-    hours, minutes = divmod(clock // timedelta(minutes=1), 60)
-    return f"{hours:02}:{minutes:02}"
