@@ -48,7 +48,8 @@ def understanding(shop: Shop, reading: Reading) -> list[tuple[str, str]]:
         ("read as", shop._route()),
         ("machines", listing(shop.machines)),
     ]
-    if rules := [words for field, words in _RULES.items() if getattr(shop, field) is not None]:
+    stated = shop._features | ({"due"} & shop._present().keys())
+    if rules := [words for field, words in _RULES.items() if field in stated]:
         lines.append(("with", ", ".join(rules)))
     if shop.start_date is not None:
         lines.append(("start", shop._timeline.when(0)))

@@ -24,11 +24,11 @@ def and_others(count: int) -> str:
 
 
 def like_names(shop: "Shop") -> Iterator[Doubt]:
-    for field in ("families", "machines", "workers", "stages", "jobs"):
+    for field in ("families", "machines", "workers", "stages", "jobs", "tool"):
         seen: dict[str, str] = {}
         # Between two digits a sign is no slip: 1-11 is not 11-1.
         noise = r"\s" if field == "jobs" else r"\s|\.$|(?<!\d)[-_]|[-_](?!\d)"
-        for name in getattr(shop, field) or ():
+        for name in filter(None, getattr(shop, field) or ()):
             twin = seen.setdefault(re.sub(noise, "", name.casefold()), name)
             if twin.casefold() != name.casefold() and re.findall(r"\d+", twin) == re.findall(
                 r"\d+", name
@@ -37,7 +37,7 @@ def like_names(shop: "Shop") -> Iterator[Doubt]:
                     field,
                     (name,),
                     f"{shown(twin)} and {shown(name)} differ only by a space or a sign, and were "
-                    f"read as two {field}. If they are one, spell them alike.",
+                    f"read as two {field.removesuffix('s')}s. If they are one, spell them alike.",
                 )
                 break
 

@@ -168,6 +168,13 @@ def test_what_is_unclear_is_refused_with_its_cell(tmp_path, change, words):
         (with_due(date(2027, 4, 3), "25/03/2027"), "may have swapped day and month"),
         ({"Changeovers": CHANGEOVERS[:3]}, "of Colour from black to white, so it takes no time"),
         ({"Changeovers": [*CHANGEOVERS[:2], ["Colour", "whte", "(any)", 5]]}, "If 'white' is"),
+        (
+            {
+                "Changeovers": CHANGEOVERS,
+                "Machines": [["Machine", "Mounted"], ["P1", "Cpa / white"], ["P2"]],
+            },
+            "cell B2: no order has the Article 'Cpa'. If 'Cap' is meant",
+        ),
         ({"Rates": [[*RATES[0], "Mould"], *([*own, "T"] for own in RATES[1:])]}, "Tools go in"),
     ],
 )

@@ -231,3 +231,61 @@ def test_a_holiday_of_no_length_comes_back(tmp_path):
 def test_closed_times_that_are_unclear(tmp_path, sheets, words):
     with pytest.raises(deapsched.InputError, match=words):
         read(tmp_path, DATED | sheets)
+
+
+def with_tools(*tools):
+    return {"jobs": [["job", "time", "tool"], *([f"J{n}", 1, own] for n, own in enumerate(tools))]}
+
+
+@pytest.mark.parametrize(
+    ("sheets", "words"),
+    [
+        ({"machines": [["machine", "Mountd"], ["Press", "A"], ["Oven"]]}, "mean 'mounted'?"),
+        ({"machines": [["machine", "No pauses"], ["Press", "yes"], ["Oven"]]}, "mean 'no pause'?"),
+        (
+            {"shifts": [["Who", "From", "To", "Week"], ["Ann", "06:00", "14:00", "odd"]]},
+            "cell D1: 'Week' was skipped. A row holds just",
+        ),
+        (
+            {"shifts": [["Who", "From", "To", "Off"], ["Ann", "06:00", "14:00", "09:00-09:30"]]},
+            "cell D1: 'Off' was skipped",
+        ),
+        (
+            {"downtime": [["Machine", "Date", "Repeat"], ["Oven", "2 Mar", "weekly"]]},
+            "cell C1: 'Repeat' was skipped",
+        ),
+        (with_tools("Mould 1", "Mould1"), "were read as two tools"),
+        ({"jobs": [["job", "time", "Min lot"], ["A", 1, 300]]}, "in a column min share"),
+    ],
+)
+def test_a_rule_that_is_not_read_is_pointed_out(tmp_path, sheets, words):
+    assert words in read(tmp_path, DATED | sheets)[1]
+
+
+def test_remarks_pass_without_a_warning(tmp_path):
+    sheets = {
+        "machines": [["machine", "Maker", "Hall"], ["Press", "Acme", "North"], ["Oven"]],
+        "downtime": [["Machine", "Date", "Reason"], ["Oven", "2 Mar", "Weekly cleaning"]],
+    }
+    assert read(tmp_path, DATED | sheets)[1] == ""
+
+
+def test_a_job_has_one_tool(tmp_path):
+    with pytest.raises(deapsched.InputError, match="cell C3: 'm1, M2' lists several tools"):
+        read(tmp_path, with_tools("M1", "m1, M2"))
+    shop, _ = read(tmp_path, with_tools("Die", '"Die, large"', "Cap, 38", "Cap, 28"))
+    assert shop["tool"] == ["Die", "Die, large", "Cap, 38", "Cap, 28"]
+
+
+def test_skipped_stages_under_another_heading(tmp_path):
+    sheets = {
+        "jobs": [["job", "Press", "Oven", "Skips"], ["A", 1, 2, "Bake"], ["B", 1, 2]],
+        "machines": [["machine", "stage"], ["Press", "Form"], ["Oven", "Bake"]],
+    }
+    assert read(tmp_path, sheets)[0]["skip"] == [["Bake"], []]
+
+
+def test_the_summary_names_only_rules_that_something_has(cli, tmp_path):
+    shop = deapsched.ParallelShop([[1]], holidays=[[1, 2]], no_pause=[False], due=[3])
+    shop.save(tmp_path / "shop.json")
+    assert "\nwith         due times, holidays\n" in cli("inspect", tmp_path / "shop.json")[1]

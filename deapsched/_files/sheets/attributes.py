@@ -144,9 +144,18 @@ class Attributes:
             raise grid.error(
                 row,
                 column,
-                f"{shown(text)} does not say all that is mounted. Name an order, or give the "
-                f"{_JOINT.join(self._headings)}, as in {shown(self.family[0])}.",
+                f"{shown(text)} is no order, and does not say all that is mounted. Name an order "
+                f"that is listed, or give the {_JOINT.join(self._headings)}, as in "
+                f"{shown(self.family[0])}.",
             )
+        for heading, value in zip(self._headings, values):
+            known = [key for own, key in self._spelling if own == heading]
+            if _key(value) not in known and (near := _misspelt(_key(value), known)):
+                message = (
+                    f"no order has the {heading} {shown(value)}. If "
+                    f"{shown(self._spelling[heading, near])} is meant, write that."
+                )
+                self._reading.doubt(grid.error(row, column, message))
         return self._family_of(tuple(values))
 
     def setups(self) -> Document:
@@ -195,11 +204,16 @@ class Attributes:
         named = {end for own in self._rows[heading].values() for ends in own for end in ends}
         unnamed = sorted(set(values) - named)
         for stray in sorted(named - {*values, _EVERY, _START}):
-            digits = re.findall(r"\d+", stray)
-            alike = [own for own in unnamed if re.findall(r"\d+", own) == digits]
-            for near in difflib.get_close_matches(stray, alike, 1, 0.75):
+            if near := _misspelt(stray, unnamed):
                 message = f"no order has the {heading} {stray!r}. If {near!r} is meant, write that."
                 self._reading.doubt(self._grid.error(self._table.header, None, message))
+
+
+def _misspelt(value: str, known: list[str]) -> str | None:
+    """The known value that this may be a slip for. Another number makes another value."""
+    alike = [own for own in known if re.findall(r"\d+", own) == re.findall(r"\d+", value)]
+    shuffled = [own for own in alike if sorted(own) == sorted(value)]
+    return next(iter(difflib.get_close_matches(value, alike, 1, 0.75) or shuffled), None)
 
 
 def _plain(heading: str) -> str:

@@ -14,10 +14,11 @@ from deapsched._files.sheets.column import Column, with_role
 from deapsched._files.sheets.dates import may_be_swapped
 from deapsched._files.sheets.details import detail_in
 from deapsched._files.sheets.grid import letters
-from deapsched._files.sheets.name_lists import names_in
+from deapsched._files.sheets.headings import is_quoted
+from deapsched._files.sheets.name_lists import names_in, parts_of
 from deapsched._files.sheets.numbers import NO_START, Numbers
 from deapsched._files.sheets.routes import Operation
-from deapsched._files.sheets.table import Names, labels
+from deapsched._files.sheets.table import Names, labels, loosely
 
 _DEFAULTS = {"release": 0, "due": None, "weight": 1, "min_share": 0}
 
@@ -63,6 +64,7 @@ def read_links(
             if column.role == "tool":
                 rows = [row for row in column.rows if not is_nothing(grid.rows[row].get(index))]
                 tools = dict(zip(rows, labels(grid, rows, index, "tool")))
+                _require_single_tools(column, tools)
                 document["tool"] = _by_job(column, operations, tools.get)
             elif column.role in known:
                 lists: dict[str, list[str]] = {job: [] for job in jobs}
@@ -70,6 +72,24 @@ def read_links(
                     lists[own.job] += names_in(grid, own.row, index, known[column.role])
                 document[column.role] = list(lists.values())
     return document
+
+
+def _require_single_tools(column: Column, tools: dict[int, str]) -> None:
+    """A list would pass for one more tool, and jobs that share a part of it could run together."""
+    parts = {
+        tool: set(map(loosely, parts_of(tool)))
+        for row, tool in tools.items()
+        if not is_quoted(column.grid.rows[row][column.index])
+    }
+    single = {part for own in parts.values() if len(own) == 1 for part in own}
+    for row, tool in tools.items():
+        if len(own := parts.get(tool, set())) > 1 and own & single:
+            raise column.grid.error(
+                row,
+                column.index,
+                f"{shown(tool)} lists several tools, and a job can have one. Keep the scarcest. If "
+                "this is one name, put it in double quotes.",
+            )
 
 
 def _reader(column: Column, numbers: Numbers) -> Callable[[int], float | None]:

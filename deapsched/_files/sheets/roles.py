@@ -16,6 +16,8 @@ from deapsched._files.sheets.headings import (
     is_also_a_name,
     is_machine_name,
     is_quoted,
+    joined,
+    word_set,
     words_of,
 )
 from deapsched._files.sheets.job_column import choose_job_column
@@ -27,6 +29,7 @@ FIELDS = ("family", "release", "due", "weight")
 #: Machines have had such names, so a heading of these is a machine if one is listed.
 PLANT_COLUMNS = ("after", "tool", "skip", "min_share")
 
+_SKIPS, _SMALLEST_LOTS = word_set(vocabulary.SKIPS), word_set(vocabulary.SMALLEST_LOTS)
 _HYBRID_SHEET = "A hybrid_flow shop takes {} in a workbook, on a sheet called {}."
 # Rules of the shop that this table cannot state. Skipping them would give a plan that breaks them.
 _REFUSED = {
@@ -138,10 +141,17 @@ def _by_heading(column: Column, columns: list[Column], reading: Reading, repeats
         column.skip(reading, "empty")
     elif meaning == "predecessor":
         column.role = "after"
-    elif field_of(column.cell) == "min_share" or (
-        field_of(column.cell) == "skip" and column.is_text
-    ):
-        column.role = field_of(column.cell)
+    elif field_of(column.cell) == "min_share":
+        column.role = "min_share"
+    elif joined(column.name) in _SKIPS and column.is_text:
+        column.role = "skip"
+    elif joined(keyword(column.name)) in _SMALLEST_LOTS and is_numeric:
+        column.skip_in_doubt(
+            reading,
+            "it seems to hold the smallest lot in pieces",
+            "Where orders are split, give that as a share, such as 25%, in a column min share. To "
+            f"plan without it, give {column.flag('detail')}.",
+        )
     elif meaning in _REFUSED or (meaning is None and _names_other_jobs(column, columns)):
         column.role = "ignore"
         raise column.error(

@@ -12,7 +12,7 @@ from deapsched._files.sheets.date_writing import timeline_of, with_dates
 from deapsched._files.sheets.details import details_sheet
 from deapsched._files.sheets.grid import quoted
 from deapsched._files.sheets.headings import heading_of
-from deapsched._files.sheets.name_lists import cell_of
+from deapsched._files.sheets.name_lists import cell_of, parts_of
 from deapsched._files.sheets.other_rows import is_sum_of_the_rest, label_meaning
 from deapsched._files.sheets.plant_writing import plant_sheets_of
 from deapsched._files.sheets.roles import FIELDS, PLANT_COLUMNS
@@ -138,6 +138,8 @@ def _cells(shop: Document, field: str) -> list[Any]:
         return ["yes" if value else "no" for value in values]
     texts = [value for value in values if isinstance(value, str)]
     written = dict(zip(texts, _written(texts)))
+    if field == "tool":
+        written |= {tool: quoted(tool, always=True) for tool in texts if len(parts_of(tool)) > 1}
     return [written.get(value, value) for value in values]
 
 

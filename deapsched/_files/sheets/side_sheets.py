@@ -1,5 +1,6 @@
 """The sheets beside jobs and setups: families, machines, stages and workers."""
 
+import difflib
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -9,12 +10,17 @@ from deapsched._files.json_files import Document
 from deapsched._files.reading import Reading
 from deapsched._files.sheets import vocabulary
 from deapsched._files.sheets.column import Column, chosen_role
-from deapsched._files.sheets.grid import Grid
+from deapsched._files.sheets.dates import clock_of
+from deapsched._files.sheets.grid import Grid, keyword
+from deapsched._files.sheets.headings import sheet_named, word_set, words_of
 from deapsched._files.sheets.jobs_notes import doubt_hidden_rows
 from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.table import Names, Table
+from deapsched._files.sheets.weekly_shifts import clock_range
 
 _YES, _NO = (set(words.split(", ")) for words in (vocabulary.CAN, vocabulary.CANNOT))
+_CALENDARS = ("shifts", "downtime", "holidays", "absence")
+_QUALIFIERS = word_set(vocabulary.CALENDAR_QUALIFIERS)
 
 
 def _is_yes(grid: Grid, row: int, column: int) -> bool:
@@ -22,6 +28,11 @@ def _is_yes(grid: Grid, row: int, column: int) -> bool:
     if word not in _YES | _NO | {"0"}:
         raise grid.error(row, column, f"{shown(word)} is neither yes nor no. Type one of them.")
     return word in _YES
+
+
+def _narrows_a_calendar(column: Column) -> bool:
+    has_clocks = all(clock_range(cell) or clock_of(cell) is not None for cell in column.values)
+    return has_clocks or bool(_QUALIFIERS.intersection(words_of(column.name)))
 
 
 class SideSheets:
@@ -53,8 +64,11 @@ class SideSheets:
             column = Column(grid, table.header, index, table.rows)
             is_rule = column.meaning == "shift" and "end" not in fields
             is_remark = not is_rule and (column.is_text or not column.values)
-            if chosen_role(name, index, self._reading) == "ignore" or is_remark:
+            is_ignored = chosen_role(name, index, self._reading) == "ignore"
+            if is_ignored or is_remark:
                 self._reading.note("skipped", f"{name} on sheet {grid.title}")
+                if not is_ignored and column.values:
+                    self._doubt_remark(column, [own for own in fields if own not in table.field])
             elif column.meaning == "shift":
                 self._reading.faults.add(
                     column.error(
@@ -74,6 +88,20 @@ class SideSheets:
             del table.named[name]
         doubt_hidden_rows(grid, table.rows, self._reading)
         return table
+
+    def _doubt_remark(self, column: Column, missing: list[str]) -> None:
+        """A column of words may hold a rule all the same."""
+        remedy = f"To accept that, give {column.flag('ignore')}."
+        if near := difflib.get_close_matches(keyword(column.cell), missing, 1, 0.75):
+            advice = f"Did you mean {near[0].replace('_', ' ')!r}? {remedy}"
+        elif sheet_named(column.grid.title or "") in _CALENDARS and _narrows_a_calendar(column):
+            advice = (
+                "A row holds just from its start to its end, and a shift in every period. Give a "
+                f"row for each stretch of time. {remedy}"
+            )
+        else:
+            return
+        self._reading.doubt(column.error(f"{shown(column.name)} was skipped. {advice}"))
 
     def families(self, grid: Grid) -> list[str]:
         return self.table(grid, "family", synonyms={"attribute": "family"}).unique("family")
