@@ -193,7 +193,9 @@ class Representation(ABC):
     def tasks_of(self, timetable: Timetable) -> tuple[Task, ...]:
         shop = self.shop
         used = timetable.tasks[timetable.tasks["job"] >= 0]
-        used = used[np.lexsort((used["end"], used["start"], used["machine"]))]
+        # Where a tool is in two places at one instant, only the listing tells where it was first.
+        by_machine = shop.tool is None or bool((used["end"] > used["start"]).all())
+        used = used[np.lexsort((used["end"], used["start"], used["machine"] * by_machine))]
         tasks = []
         for job, machine, worker, setup_start, setup_end, start, end, share in used.tolist():
             has_setup = setup_end > setup_start or (worker >= 0 and shop.worker_setup is not None)
@@ -211,7 +213,7 @@ class Representation(ABC):
         if shop.fixed:
             facts = sorted(shop.fixed, key=lambda task: (task.start, task.end))
             number = numbering(shop.machines)
-            tasks = sorted(facts + tasks, key=lambda task: number[task.machine])
+            tasks = sorted(facts + tasks, key=lambda task: number[task.machine] * by_machine)
         return tuple(tasks)
 
     def anneal(self, step: tuple[Walk, Epoch]) -> Walk:

@@ -250,3 +250,12 @@ def test_any_task_of_a_batch_may_name_a_worker_who_takes_no_time(step):
         for job, worker in (("J1", "W"), ("J2", None))
     ]
     assert deapsched.check(shop, deapsched.Plan(tasks=tuple(tasks[::step]))) == []
+
+
+@pytest.mark.parametrize("algorithm", ["edd", "memetic"])
+def test_a_tool_that_visits_two_machines_in_one_instant(algorithm):
+    """J1 and J2 take no time on M2, and J3 none on M1, which needs no setup."""
+    rules = {"families": ["F"], "family": ["F"] * 3, "first_setup": [[0], [1]], "tool": ["T"] * 3}
+    shop = ParallelShop([[2, 0], [2, 0], [0, 1]], due=[3, 4, 4], **rules)
+    plan = deapsched.solve(shop, algorithm=algorithm, evaluations=500, seed=1)
+    assert deapsched.check(shop, plan) == [] and plan.value == 1
