@@ -260,16 +260,38 @@ def build(model: Model, schedule: Schedule, agenda: Agenda, routes: Routes) -> b
     )
 
 
+@inline
+def _hurry_overdue(model: Model, schedule: Schedule, agenda: Agenda, routes: Routes) -> bool:
+    """Queue sooner what has missed a waiting limit after fixed work. False if none can be.
+
+    Each call at least doubles an operation's lead, until all such queue first, by their limits.
+    """
+    has_hurried = False
+    for booking in schedule.bookings[: schedule.status[0].steps]:
+        own = model.operations[unsigned(booking.operation)]
+        if booking.start - own.latest_start > slack(booking.start):
+            delay = routes.delay[own.stage, own.job]
+            foremost = -agenda.operations[booking.operation].arrival - 1 / (1 + own.latest_start)
+            sooner = max(foremost, 2 * min(0.0, delay) - (booking.end - own.latest_start))
+            routes.delay[own.stage, own.job] = min(delay, sooner)
+            has_hurried |= sooner < delay
+    return has_hurried
+
+
 @kernel
 def decode(
     model: Model, schedule: Schedule, agenda: Agenda, routes: Routes, timetable: Timetable
 ) -> None:
-    """Changes the style to job by job if its own fails. If that fails too, there is a breach."""
-    has_failed = not build(model, schedule, agenda, routes)
-    if has_failed and routes.style[0] != JOB_BY_JOB:
-        routes.style[0] = JOB_BY_JOB
+    """Changes the delays and the style where they fail. If that fails too, there is a breach."""
+    while True:
         has_failed = not build(model, schedule, agenda, routes)
-    publish(model, schedule, timetable)
+        if has_failed and routes.style[0] != JOB_BY_JOB:
+            routes.style[0] = JOB_BY_JOB
+            continue
+        publish(model, schedule, timetable)
+        may_hurry = timetable.totals[BREACH] > 0 and not (has_failed or agenda.status[0].by_rank)
+        if not (may_hurry and _hurry_overdue(model, schedule, agenda, routes)):
+            break
     if has_failed:
         timetable.totals[BREACH] += model.impossible * (
             len(agenda.queue) - agenda.status[0].settled

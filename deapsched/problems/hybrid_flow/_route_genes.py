@@ -33,7 +33,7 @@ class RouteGenes(HybridEncoding):
 
     @abstractmethod
     def decode_routes(self, routes: Routes, timetable: Timetable) -> None:
-        """If their style fails, it is changed to job by job."""
+        """They may be changed where they fail, as their style is to job by job."""
 
     @property
     def cell_count(self) -> int:

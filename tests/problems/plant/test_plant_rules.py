@@ -259,3 +259,14 @@ def test_a_tool_that_visits_two_machines_in_one_instant(algorithm):
     shop = ParallelShop([[2, 0], [2, 0], [0, 1]], due=[3, 4, 4], **rules)
     plan = deapsched.solve(shop, algorithm=algorithm, evaluations=500, seed=1)
     assert deapsched.check(shop, plan) == [] and plan.value == 1
+
+
+@pytest.mark.parametrize("algorithm", ["edd", "memetic"])
+def test_a_job_that_must_go_on_at_once_passes_those_that_may_wait(algorithm):
+    """Twenty jobs have left M1 and skip M2, where the last one is until 23."""
+    fixed = [*(task(job, 1, job - 1, job) for job in range(1, 22)), task(21, 2, 21, 23)]
+    line = {"stages": ["A", "B", "C"], "stage": ["A", "B", "C"], "max_wait": [None, 0]}
+    rules = {"fixed": fixed, "now": 22, "skip": [["B"]] * 20 + [[]], "due": [30] * 21}
+    shop = HybridFlowShop([[1, 2, 3]] * 21, **line, **rules)
+    plan = deapsched.solve(shop, algorithm=algorithm, evaluations=300, seed=1)
+    assert plan.value == 23 + 21 * 3
