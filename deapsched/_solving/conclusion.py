@@ -5,13 +5,13 @@ import math
 import warnings
 from collections.abc import Iterator
 
-from deapsched._errors import InternalError, InternalWarning, listing, number
+from deapsched._errors import InternalError, InternalWarning, number
 from deapsched._model.measures import value_error, value_of
 from deapsched._model.plan import Plan
 from deapsched._model.task import Task
 from deapsched._solving.checking import check
 from deapsched.problems._family import Search
-from deapsched.problems._plant.bounds import jobs_under_waiting_limits
+from deapsched.problems.hybrid_flow._diagnosis import likely_cause
 
 
 def _is_proven(search: Search, value: float) -> bool:
@@ -40,10 +40,7 @@ def conclude(search: Search, reason: str | None) -> Plan:
     if not tasks:
         limits = "the shop's limits" + " and your constraints" * bool(search._constraints)
         reason = f"no schedule within {limits} was found; try more time or another algorithm"
-        if jobs := jobs_under_waiting_limits(search.shop):
-            reason += (
-                f". The waiting limits after the fixed work on {listing(jobs)} may be the cause"
-            )
+        reason += f". {cause}" if (cause := likely_cause(search.shop)) else ""
         return dataclasses.replace(blank, status="unknown", reason=reason)
     value = value_of(search.shop, tasks, search.objective)
     ranks = named if search.lower_ranks else ()

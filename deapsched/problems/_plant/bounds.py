@@ -15,7 +15,6 @@ from deapsched._model.times import after
 from deapsched._model.values import Floats
 from deapsched.problems import _bounds
 from deapsched.problems._general.calendars import tabulated
-from deapsched.problems._general.lowering import lowered
 from deapsched.problems._plant.relaxation import Relaxation, time_for
 
 Bound = Callable[[Shop, str], float]
@@ -126,14 +125,6 @@ def _rest(relaxed: Relaxation, release: Floats) -> Shop | None:
         if shop.worker_setup is not None:
             fields["worker_setup"] = shop.worker_setup[:, jobs]
     return type(shop)(times[jobs], **fields)
-
-
-def jobs_under_waiting_limits(shop: Shop) -> list[str]:
-    """Those that must go on by a certain time, because of work that is fixed."""
-    if not {"fixed", "max_wait"} <= shop._features:
-        return []
-    operations = lowered(shop).operations
-    return [shop.jobs[job] for job in operations["job"][operations["latest_start"] < math.inf]]
 
 
 def _obstacle(relaxed: Relaxation, family_bound: Bound) -> str | None:

@@ -242,13 +242,18 @@ def go_on(
     return True
 
 
-@helper
-def build(model: Model, schedule: Schedule, agenda: Agenda, routes: Routes) -> bool:
+@inline
+def patience_for(model: Model, routes: Routes) -> int:
     """Job by job, there are steps enough to put each back past every obstacle in the calendars."""
     rounds = 20
     if routes.style[0] == JOB_BY_JOB:
         rounds += 4 * model.stages + 2 * (len(model.downtime) + len(model.calendars.spans))
-    agenda.status[0].patience = rounds * len(model.operations) + 500
+    return rounds * len(model.operations) + 500
+
+
+@helper
+def build(model: Model, schedule: Schedule, agenda: Agenda, routes: Routes) -> bool:
+    agenda.status[0].patience = patience_for(model, routes)
     begin(model, schedule, agenda, routes)
     return go_on(
         model,

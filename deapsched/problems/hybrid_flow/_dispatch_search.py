@@ -270,7 +270,10 @@ def anneal_dispatch(
     trial, timetable = space.trial, space.timetable
     cost = lowest = cutoff = math.inf
     heat, kept_overrides, furthest, term = 0.0, 0, 0, goal.terms[0]
+    spare_steps = tuning.STEPS_WITHOUT_A_PLAN * cooling.moves * len(model.operations)
     for move in range(-1, cooling.moves):
+        if spare_steps < 0:
+            break
         if move % 64 == 0:
             heat = temperature(cooling, move) * (stiffness(control) if measures else 1.0)
         if move % 256 == 255:
@@ -286,6 +289,7 @@ def anneal_dispatch(
                 if space.agenda.status[0].settled >= furthest:
                     furthest = space.agenda.status[0].settled
                     assign(trial, state)
+                spare_steps -= dispatch.patience_for(model, trial)
                 continue
         else:
             steps, first, last = _first_change(model, space, state)

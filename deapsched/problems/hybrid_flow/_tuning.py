@@ -70,3 +70,6 @@ FORECAST_JOBS = 5
 MATE_REACHES = 0.0, 0.1, 0.3, 1.0
 #: For sums over jobs, the shares by which it tries blending Smith's ratio into the order.
 RATIO_SHARES = 0.15, 0.3, 0.5, 0.8
+#: While there is no plan, an epoch ends after this many steps for each move and operation. A build
+#: that fails takes far more, and would overrun the time limit.
+STEPS_WITHOUT_A_PLAN = 10

@@ -270,3 +270,11 @@ def test_a_job_that_must_go_on_at_once_passes_those_that_may_wait(algorithm):
     shop = HybridFlowShop([[1, 2, 3]] * 21, **line, **rules)
     plan = deapsched.solve(shop, algorithm=algorithm, evaluations=300, seed=1)
     assert plan.value == 23 + 21 * 3
+
+
+def test_a_job_whose_waiting_limit_fits_no_shifts_is_named():
+    """J2 must end on M1 by 4, and cannot start on M2 before 6."""
+    rules = {"period": 10, "shifts": [[[0, 4]], [[6, 9]]], "skip": [["B"], [], ["A"]]}
+    shop = HybridFlowShop([[2, 2]] * 3, stages=["A", "B"], stage=["A", "B"], max_wait=[1], **rules)
+    plan = deapsched.solve(shop, evaluations=300, seed=1)
+    assert plan.status == "unknown" and "J2 found no times at which" in plan.reason
