@@ -73,7 +73,7 @@ class Timeline:
             return f"{number(float(f'{seconds:.2g}'))} s" if seconds else f"0 {self.symbol}"
         hours, minutes = divmod(round(abs(seconds) / 60), 60)
         parts = [f"{hours} h"] * bool(hours) + [f"{minutes} min"] * bool(minutes)
-        return "-" * (seconds < 0) + " ".join(parts)
+        return ("-" if seconds < 0 else "") + " ".join(parts)
 
 
 def rounded(value: float) -> str:

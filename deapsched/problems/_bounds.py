@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from deapsched._errors import number
 from deapsched._model.measures import value_error
 from deapsched._model.objectives import OBJECTIVES, Outcome
 from deapsched._model.shop import Shop, table_or
@@ -104,12 +103,13 @@ def horizon_obstacle(shop: Shop, earliest: Floats, makespan: float) -> str | Non
     """Why the horizon cannot be met, given bounds on each job's end and on the last end."""
     if shop.horizon is None:
         return None
-    job, horizon = int(earliest.argmax()), number(shop.horizon)
+    job, when = int(earliest.argmax()), shop._timeline.when
+    horizon = f"and the horizon is {when(shop.horizon)}"
     if after(earliest[job], shop.horizon):
         return (
-            f"{shop.jobs[job]} cannot end before {number(earliest[job])} even on its own, "
-            f"and the horizon is {horizon}"
+            f"{shop.jobs[job]} cannot end before {when(earliest[job])} even on its own, {horizon}"
         )
     if after(makespan, shop.horizon):
-        return f"the jobs together need at least {number(makespan)}, and the horizon is {horizon}"
+        need = "until" if shop.start_date else "at least"
+        return f"the jobs together need {need} {when(makespan)}, {horizon}"
     return None

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from deapsched._errors import listing, number
+from deapsched._errors import listing
 from deapsched._model.calendars import any_of
 from deapsched._model.objectives import MACHINE_TIME, MAKESPAN, OBJECTIVES, SETUP_TIME, Outcome
 from deapsched._model.shop import Shop, table_or
@@ -140,10 +140,11 @@ def _obstacle(relaxed: Relaxation, family_bound: Bound) -> str | None:
                 f"{job} needs a setup on {names}, and nobody who is qualified for that is ever "
                 "there while the machine is open"
             )
+        when = shop._timeline.when
         return (
-            f"the fixed work on {job} ends at {number(relaxed.model.fixed_end[own.job])}, and its "
-            f"waiting limit lets it go on no later than {number(own.latest_start)}; but {names} "
-            f"cannot start it before {number(start)}"
+            f"the fixed work on {job} ends at {when(relaxed.model.fixed_end[own.job])}, and its "
+            f"waiting limit lets it go on no later than {when(own.latest_start)}; but {names} "
+            f"cannot start it before {when(start)}"
         )
     if shop.horizon is None:
         return None

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from deapsched._errors import Faults, listing, number, shown
+from deapsched._errors import Faults, listing, shown
 from deapsched._model.doubts import Doubt
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.task import share_of
@@ -91,10 +91,11 @@ def _without_room(shop: Shop) -> Iterator[str]:
                 names = listing(shop.machines[machine] for machine in machines)
                 yield f"shifts: {name} can only run on {names}, and that has no shift. Add one."
             else:
+                length = shop._timeline.length
                 yield (
                     f"no_pause: {name} fits into no open stretch. It takes "
-                    f"{number(shop.processing[job, best])} on {shown(shop.machines[best])}, which "
-                    f"is open for {number(room[best])} at a time. Lengthen a shift, let the work "
+                    f"{length(shop.processing[job, best])} on {shown(shop.machines[best])}, which "
+                    f"is open for {length(room[best])} at a time. Lengthen a shift, let the work "
                     "pause, or split the job."
                 )
 

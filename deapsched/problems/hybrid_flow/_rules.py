@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from deapsched._errors import Faults, InputError, listing, number, shown
+from deapsched._errors import Faults, InputError, listing, shown
 from deapsched._model import doubts
 from deapsched._model.arguments import Intervals, Labels, Row, Table, Tables, fields_among
 from deapsched._model.fields import DATE_FIELDS
@@ -152,10 +152,11 @@ def _too_long(shop: HybridFlowShop) -> Iterator[doubts.Doubt]:
         jobs = np.flatnonzero((shop.processing[:, machines] > stretches[machines]).all(axis=1))
         for job in jobs[:1]:
             machine = machines[int(shop.processing[job, machines].argmin())]
+            time = shop._timeline.length(shop.processing[job, machine])
             yield doubts.Doubt(
                 "downtime",
                 (shop.machines[machine],),
-                f"{shown(shop.jobs[job])} takes {number(shop.processing[job, machine])} on "
+                f"{shown(shop.jobs[job])} takes {time} on "
                 f"{shown(shop.machines[machine])}, and fits between no two downtimes; work does "
                 "not pause, so it waits until after the last. If these are shifts, give them as "
                 f"shifts; else split the job, or leave a longer gap.{doubts.and_others(len(jobs))}",

@@ -278,3 +278,16 @@ def test_a_job_whose_waiting_limit_fits_no_shifts_is_named():
     shop = HybridFlowShop([[2, 2]] * 3, stages=["A", "B"], stage=["A", "B"], max_wait=[1], **rules)
     plan = deapsched.solve(shop, evaluations=300, seed=1)
     assert plan.status == "unknown" and "J2 found no times at which" in plan.reason
+
+
+def test_a_dated_shop_is_told_its_obstacles_by_the_clock():
+    dated = {"start_date": "2027-03-01", **LINE}
+    rules = {"fixed": [task(1, 1, 0, 3)], "max_wait": [2], "downtime": [[], [[0, 8]]]}
+    plan = deapsched.solve(HybridFlowShop(TIMES, **dated, **rules))
+    assert (
+        "than Mon 2027-03-01 05:00; but M2 cannot start it before Mon 2027-03-01 08" in plan.reason
+    )
+    plan = deapsched.solve(HybridFlowShop(TIMES, horizon=1.5, **dated))
+    assert "the horizon is Mon 2027-03-01 01:30" in plan.reason
+    with pytest.raises(InputError, match="It takes 3 h on 'M1', which is open for 1 h 30 min at"):
+        ParallelShop([[3]], period=24, shifts=[[[0, 1.5]]], no_pause=[True], unit="hour")
