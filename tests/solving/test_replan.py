@@ -171,3 +171,19 @@ def test_a_run_that_stays_gets_its_old_setup_unless_the_setter_is_now_busy():
     old = [task("A", "M1", "W1", 0, 5), task("B", "M2", "W1", 2, 9), task("C", "M3", "W2", 0, 9)]
     new = [task("A", "M1", "W2", 3, 5), task("B", "M2", "W2", 7, 9), task("C", "M3", "W1", 3, 6)]
     assert with_old_setups(new, old) == (old[0], new[1], new[2])
+
+
+@pytest.mark.parametrize("now", [2, 3, 5])
+def test_an_interrupted_lot_keeps_what_it_has_made(now):
+    """M1 makes 30% by 3, and M2 its half by 5. The other 20% take M2 until 7."""
+    shop = deapsched.SplittingShop([[10, 10]], jobs=["A"], downtime=[[[3, 20]], []])
+    halves = tuple(Task(job="A", machine=m, start=0, end=5, share=0.5) for m in ("M1", "M2"))
+    new, _ = replanned(shop, Plan(tasks=halves), now)
+    lots = [(task.machine, task.end, task.share) for task in new.tasks]
+    assert lots == [
+        ("M1", 3, pytest.approx(0.3)),
+        ("M2", 5, 0.5),
+        ("M2", *map(pytest.approx, (7, 0.2))),
+    ]
+    assert "ends there with 30% of the order" in new.changes[0].note
+    assert replanned(shop, new, 6)[0].tasks == new.tasks

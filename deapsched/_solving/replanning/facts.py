@@ -1,21 +1,17 @@
 """Which tasks of an earlier plan have begun, and can stand as they are."""
 
-import math
 from collections import defaultdict
 from dataclasses import replace
 
 from deapsched._errors import InputError, shown
-from deapsched._files.sheets.headings import heading_of
 from deapsched._model.as_of import begun
 from deapsched._model.calendars import merged, overlap
 from deapsched._model.plan import Change, Plan
 from deapsched._model.shop import Shop
-from deapsched._model.task import Task, setup_span
+from deapsched._model.task import Task, setup_span, share_of
 from deapsched._model.times import after, allowance
 from deapsched._solving.replanning.actual_times import ActualTimes
-
-# Planners round a lowered quantity up. This times the share that was made is the room for that.
-_ROUNDED_UP = 0.1
+from deapsched._solving.replanning.interruptions import LEAST_MADE, about_the_rest, share_made
 
 
 class Facts:
@@ -67,7 +63,7 @@ class Facts:
             task = self.tasks[position] = replace(task, worker=None)
         is_typed = position in self._typed
         if stop := self._interruption(position):
-            self._give_up(task, "interrupted", self._about_interruption(task, stop))
+            self._interrupt(position, stop[0])
         elif not is_typed and (obstacle := self._obstacle(position)):
             advice = "If it has begun, type its actual times into the plan."
             self._give_up(
@@ -78,6 +74,25 @@ class Facts:
             )
         else:
             self._keep(position, is_typed)
+
+    def _interrupt(self, position: int, stop: float) -> None:
+        """Where jobs are split, what a lot makes until then becomes a lot of its own."""
+        shop, task = self._shop, self.tasks[position]
+        cause = f"The downtime of {task.machine} from {self._when(stop)} interrupts it"
+        has_run = position in self._typed or not self._obstacle(position)
+        if shop.splits_jobs and has_run and (done := share_made(shop, task, stop)) > LEAST_MADE:
+            made = share_of(task) * done
+            self.tasks[position] = replace(task, end=stop, share=made)
+            self._keep(position, position in self._typed)
+            note = (
+                f"{cause}. Its lot ends there with {made:.0%} of the order, and the rest is free."
+            )
+            self.changes.append(Change(task.job, "interrupted", note))
+            return
+        done = share_made(shop, task, min(stop, self._now)) * has_run
+        is_whole_job = len(self._of_job[task.job]) == 1
+        rest = about_the_rest(shop, task, done, self._needed(task), is_whole_job)
+        self._give_up(task, "interrupted", cause + rest)
 
     def _give_up(self, task: Task, kind: str, note: str) -> None:
         self._halted.add(task.machine)
@@ -120,30 +135,6 @@ class Facts:
             if b - a > 2 * self._margin
         )
         return next(filter(None, stops), None)
-
-    def _about_interruption(self, task: Task, stop: tuple[float, float]) -> str:
-        calendar = self._shop._calendar(self._machine[task.machine])
-        until = max(task.start, min(stop[0], self._now))
-        planned = calendar.open_time(task.start, task.end) or 1
-        done = calendar.open_time(task.start, until) / planned
-        cause = f"The downtime of {task.machine} from {self._when(stop[0])} interrupts it"
-        # Against the time that the shop now gives it, since its quantity may have been lowered.
-        share_left = planned * (1 - done) / (self._needed(task) or planned)
-        if done > 0.005 and share_left > 1 - _ROUNDED_UP * done:
-            return f"{cause}. About {done:.0%} was made, and the rest is planned with a new setup."
-        is_whole_job = len(self._of_job[task.job]) == 1
-        left = [own * share_left for own in self._quantities(task.job) if is_whole_job]
-        rest = f" to {math.ceil(round(left[0], 6))}" if left else ""
-        made = f" About {done:.0%} was made; to plan only the rest, lower its quantity{rest}."
-        again = ", so it is planned again in full, as though its setup and run had not begun."
-        return cause + again + made * (done > 0.005)
-
-    def _quantities(self, job: str) -> list[float]:
-        details = (self._shop.details or {}).items()
-        cells = [
-            own[self._job[job]] for name, own in details if heading_of(name).meaning == "quantity"
-        ]
-        return [cell for cell in cells if isinstance(cell, int | float)]
 
     def _held(self, task: Task) -> list[tuple[str, str]]:
         shop = self._shop

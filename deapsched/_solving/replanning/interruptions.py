@@ -1,0 +1,38 @@
+"""How much of a run was made before a downtime, and what the planner is told about the rest."""
+
+import math
+
+from deapsched._files.sheets.headings import heading_of
+from deapsched._model.shop import Shop
+from deapsched._model.task import Task
+
+# Planners round a lowered quantity up. This times the share that was made is the room for that.
+_ROUNDED_UP = 0.1
+# A smaller share of a run counts as nothing.
+LEAST_MADE = 0.005
+
+
+def share_made(shop: Shop, task: Task, until: float) -> float:
+    calendar = shop._calendar(shop.machines.index(task.machine))
+    planned = calendar.open_time(task.start, task.end)
+    return calendar.open_time(task.start, max(task.start, until)) / planned if planned else 0.0
+
+
+def about_the_rest(shop: Shop, task: Task, done: float, needed: float, is_whole_job: bool) -> str:
+    """Goes on from the cause. `needed` is the time that the shop now gives the whole run."""
+    planned = shop._calendar(shop.machines.index(task.machine)).open_time(task.start, task.end) or 1
+    # Against that time, since its quantity may have been lowered.
+    share_left = planned * (1 - done) / (needed or planned)
+    if done > LEAST_MADE and share_left > 1 - _ROUNDED_UP * done:
+        return f". About {done:.0%} was made, and the rest is planned with a new setup."
+    left = [own * share_left for own in _quantities(shop, task.job) if is_whole_job]
+    rest = f" to {math.ceil(round(left[0], 6))}" if left else ""
+    made = f" About {done:.0%} was made; to plan only the rest, lower its quantity{rest}."
+    again = ", so it is planned again in full, as though its setup and run had not begun."
+    return again + made * (done > LEAST_MADE)
+
+
+def _quantities(shop: Shop, job: str) -> list[float]:
+    details, number = (shop.details or {}).items(), shop.jobs.index(job)
+    cells = [own[number] for name, own in details if heading_of(name).meaning == "quantity"]
+    return [cell for cell in cells if isinstance(cell, int | float)]
