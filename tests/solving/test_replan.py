@@ -187,3 +187,39 @@ def test_an_interrupted_lot_keeps_what_it_has_made(now):
     ]
     assert "ends there with 30% of the order" in new.changes[0].note
     assert replanned(shop, new, 6)[0].tasks == new.tasks
+
+
+def test_a_task_in_whose_place_another_began_is_planned_again():
+    with pytest.warns(UserWarning, match="A: It could not begin .* B began in its place at 0.5"):
+        _, places = replanned(SHOP, replace(OLD, _actuals={1: (0.5, None)}))
+    assert places["B"] == ("M1", 0.5) and places["A"][1] >= 5
+
+
+def test_a_task_that_its_successor_shows_to_be_done_stays_however_short():
+    shop = SHOP.replace(after=[[], ["A"], [], [], []])
+    new, _ = replanned(shop, replace(OLD, _actuals={1: (0.5, None)}))
+    assert [(task.job, task.end) for task in new.tasks[:2]] == [("A", 0.5), ("B", 4.5)]
+
+
+@pytest.mark.parametrize("start_date", [None, "2027-03-01"])
+def test_a_planner_may_say_that_a_task_has_not_begun(tmp_path, start_date):
+    shop, path = SHOP.replace(start_date=start_date), tmp_path / "old.xlsx"
+    OLD.save(path, shop)
+    book = openpyxl.load_workbook(path)
+    headings = [cell.value for cell in book["plan"][1]]
+    column = [*headings, "actual start"].index("actual start") + 1
+    for number, heading in enumerate(("actual start", "actual end")):
+        book["plan"].cell(1, column + number, heading)
+    book["plan"].cell(3, column, "Not started")
+    book.save(path)
+    new, places = replanned(shop, deapsched.load_plan(path))
+    assert ("B", "not begun") in kinds(new) and places["B"][1] >= 5 and places["A"] == ("M1", 0)
+    book["plan"].cell(3, column + 1, 8)
+    book.save(path)
+    with pytest.raises(deapsched.InputError, match="has not begun, but has an end"):
+        deapsched.load_plan(path)
+
+
+def test_a_new_holiday_in_a_begun_run_gives_the_end_to_type():
+    with pytest.warns(UserWarning, match="B: It has begun, and keeps its end at 8.* end at 11"):
+        replanned(SHOP.replace(holidays=[[6, 9]]))

@@ -1,6 +1,7 @@
 """Reading a plan back from a table that people may have edited, extended and saved again."""
 
 import json
+import math
 import warnings
 from collections import defaultdict
 from collections.abc import Mapping
@@ -11,9 +12,11 @@ from typing import Any, NamedTuple
 
 from deapsched._errors import InputError, located, shown
 from deapsched._files.json_files import Document
+from deapsched._files.sheets import vocabulary
 from deapsched._files.sheets.cells import is_date, is_nothing
 from deapsched._files.sheets.dates import DAY, clock_of
 from deapsched._files.sheets.grid import Grid, keyword
+from deapsched._files.sheets.headings import joined, word_set
 from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.settings import unit_from
 from deapsched._files.sheets.table import Table, field_of
@@ -22,6 +25,9 @@ from deapsched._files.timeline import Timeline
 TIMES = ("setup_start", "setup_end", "start", "end")
 TASK = ("machine", "job", "worker", *TIMES, "share")
 ACTUALS = ("actual_start", "actual_end")
+#: The actual start of a task that is said not to have begun.
+NOT_BEGUN = math.inf
+_NOT_BEGUN_WORDS = word_set(vocabulary.NOT_BEGUN)
 NEEDED = ("machine", "job", "start", "end")
 HEADER = (
     "format", "problem", "objective", "value", "values", "lower_bound", "status", "reason",
@@ -165,16 +171,23 @@ def _actual(
 ) -> float | None:
     """A clock time alone is the one nearest to the planned time."""
     grid, timeline = table.grid, numbers.timeline
-    if (column := table.field.get(name)) is None or not has_dates:
-        return None if column is None else numbers.time(grid, row, column)
+    if (column := table.field.get(name)) is None:
+        return None
     cell = grid.rows[row].get(column)
+    if name == "actual_start" and joined(str(cell)) in _NOT_BEGUN_WORDS:
+        if not is_nothing(grid.rows[row].get(table.field.get("actual_end", -1))):
+            raise grid.error(row, column, "this has not begun, but has an end. Clear one of them.")
+        return NOT_BEGUN
+    if not has_dates:
+        return numbers.time(grid, row, column)
     if type(cell) is date:
         raise grid.error(row, column, f"{cell} has no clock time. Add it.")
     clock, planned = clock_of(cell), timeline.moment_of(task[name.removeprefix("actual_")])
     if clock is None or planned is None:
         if not is_nothing(cell) and not is_date(cell):
             message = f"{cell} is no clock time. Write it as 14:30, or as 2027-03-21 14:30."
-            raise grid.error(row, column, message)
+            hint = " If it has not begun, write 'not started'." * (name == "actual_start")
+            raise grid.error(row, column, message + hint)
         return numbers.moment(grid, row, column)
     lead = (datetime.combine(planned, time()) + clock - planned + DAY / 2) % DAY - DAY / 2
     return timeline.time_of(planned + lead)

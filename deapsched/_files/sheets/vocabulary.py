@@ -202,6 +202,8 @@ ANY = "all, any, *, alle, beliebig, tous, toutes, todas, todos, cualquiera, tutt
 NOTHING = "-, –, —, --, ---, n/a, na, n.a., null, none, n.v.t., nvt, k.a., n.d., n/d, nd, s/o, н/д"
 #: In a column for each machine beside one time: the machine can run the job.
 CAN = "x, ×, х, y, yes, true, 1, ok, ✓, ja, j, oui, sí, si, sim, tak, ano, да"
+#: In place of an actual start.
+NOT_BEGUN = "not started, not begun, not yet, nicht begonnen, non commencé, no iniciado"
 #: In place of a machine's name.
 UNDECIDED = "tbd, tba, ?, open, offen, unassigned"
 #: Among processing times, these too say that the machine cannot run the job.

@@ -1,13 +1,19 @@
 """The actual starts and ends that a planner has typed into a plan."""
 
+import math
 from dataclasses import replace
 
 from deapsched._errors import InputError, shown
+from deapsched._files.sheets.plan_reading import NOT_BEGUN
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task, setup_span, share_of
 from deapsched._model.times import after
 from deapsched._model.working_time import earliest_end
+
+
+def _batch(task: Task) -> tuple[str, float, float]:
+    return task.machine, task.start, task.end
 
 
 class ActualTimes:
@@ -17,6 +23,15 @@ class ActualTimes:
         self._shop, self._plan, self._now, self._when = shop, plan, now, shop._timeline.when
         self._job = {name: i for i, name in enumerate(shop.jobs)}
         self._machine = {name: i for i, name in enumerate(shop.machines)}
+        actuals = plan._actuals.items()
+        self._actuals = {position: own for position, own in actuals if own[0] != NOT_BEGUN}
+        batches = {_batch(plan.tasks[position]) for position, own in actuals if own[0] == NOT_BEGUN}
+        #: The positions of those that are said not to have begun, and of their batches.
+        self.unstarted = {
+            position
+            for position, task in enumerate(plan.tasks)
+            if _batch(task) in batches and position not in self._actuals
+        }
         self.tasks = [self._actual(*entry) for entry in enumerate(plan.tasks)]
         self.typed = self._share_with_batches()
 
@@ -26,28 +41,30 @@ class ActualTimes:
             self._shop.processing[self._job[task.job], self._machine[task.machine]]
         ) * share_of(task)
 
+    def is_listed(self, task: Task) -> bool:
+        return task.job in self._job and task.machine in self._machine
+
+    def end_from(self, task: Task, start: float) -> float:
+        """When it ends by the shop as it is now, if no downtime stops it."""
+        end = math.inf
+        if self.is_listed(task):
+            shop, machine = self._shop._unchecked(downtime=None), self._machine[task.machine]
+            end = earliest_end(shop, machine, start, self.needed(task), pauses=True)
+        return end if end < math.inf else start + task.end - task.start
+
     def _actual(self, position: int, task: Task) -> Task:
-        start, end = self._plan._actuals.get(position, (None, None))
+        start, end = self._actuals.get(position, (None, None))
         where, length = f"{shown(task.job)} on {shown(task.machine)}", task.end - task.start
         if start is not None and after(start, self._now):
             raise InputError(
                 f"{where} has its actual start at {self._when(start)}, which is after now. "
-                "Correct one of them."
+                "Correct one of them; if it has not begun, write 'not started' there."
             )
         if start is None and end is not None:
             start = task.start if end > task.start else max(0.0, end - length)
             start = min(start, self._now)
         if start is not None and end is None:
-            end = start + length
-            if task.job in self._job and task.machine in self._machine:
-                fitted = earliest_end(
-                    self._shop._unchecked(downtime=None),
-                    self._machine[task.machine],
-                    start,
-                    self.needed(task),
-                    pauses=True,
-                )
-                end = fitted if fitted < float("inf") else end
+            end = self.end_from(task, start)
         if start is not None and end is not None:
             task = replace(task, start=start, end=end)
         if after(task.start, task.end) or task.start < 0:
@@ -64,11 +81,11 @@ class ActualTimes:
 
     def _share_with_batches(self) -> set[int]:
         """Times that are typed for one job of a batch hold for all. Returns who has such times."""
-        old, typed = self._plan.tasks, set(self._plan._actuals)
-        leaders = {(old[p].machine, old[p].start, old[p].end): p for p in typed}
+        old, typed = self._plan.tasks, set(self._actuals)
+        leaders = {_batch(old[p]): p for p in typed}
         for position, task in enumerate(old if typed else ()):
-            leader = leaders.get((task.machine, task.start, task.end))
-            if leader is not None and position not in self._plan._actuals and task.end > task.start:
+            leader = leaders.get(_batch(task))
+            if leader is not None and position not in self._actuals and task.end > task.start:
                 own = replace(task, start=self.tasks[leader].start, end=self.tasks[leader].end)
                 self.tasks[position] = self._actual(position, own)
                 typed.add(position)

@@ -13,6 +13,9 @@ from deapsched._model.times import after, allowance
 from deapsched._solving.replanning.actual_times import ActualTimes
 from deapsched._solving.replanning.interruptions import LEAST_MADE, about_the_rest, share_made
 
+# A run that had less of its planned time before the next one began has not been made.
+_LEAST_ACTUAL_SHARE = 0.5
+
 
 class Facts:
     """The plan must be on the shop's timeline."""
@@ -27,13 +30,26 @@ class Facts:
         self._of_job: dict[str, list[int]] = defaultdict(list)
         for position in sorted(range(len(self.tasks)), key=lambda p: plan.tasks[p].start):
             self._of_job[plan.tasks[position].job].append(position)
+        self._unstarted, self._end_from = actual.unstarted, actual.end_from
         self._kept: set[int] = set()
+        #: For each machine, tool and operator, the tasks whose actual times were typed.
+        self._typed_on: dict[tuple[str, str], list[Task]] = defaultdict(list)
+        for task in (self.tasks[position] for position in self._typed):
+            for held in self._held(task) if actual.is_listed(task) else ():
+                self._typed_on[held].append(task)
         #: The latest fact of each machine, tool and operator; and each person's setups.
         self._latest: dict[tuple[str, str], int] = {}
         self._setups: dict[str, list[tuple[float, float]]] = defaultdict(list)
         self._halted: set[str] = set()
         self._set_up_for: dict[str, Task] = {}
         self._given = {(t.job, t.machine, round(t.end, 3)) for t in shop.fixed or ()}
+        #: Those that must have ended, since what follows them has actual times.
+        self._awaited = {
+            other
+            for own in self._typed
+            if self.tasks[own].job in self._job
+            for other in self._ahead(own)
+        }
         self.changes: list[Change] = []
         started = set(map(id, begun(replace(plan, tasks=tuple(self.tasks)), now)))
         for position in sorted(
@@ -52,7 +68,8 @@ class Facts:
     def _judge(self, position: int) -> None:
         task = self.tasks[position]
         if task.job not in self._job:
-            self._set_up_for[task.machine] = task
+            if position not in self._unstarted:
+                self._set_up_for[task.machine] = task
             return
         if task.machine not in self._machine:
             raise InputError(
@@ -62,7 +79,11 @@ class Facts:
         if task.worker is not None and task.worker not in self._shop.workers:
             task = self.tasks[position] = replace(task, worker=None)
         is_typed = position in self._typed
-        if stop := self._interruption(position):
+        if position in self._unstarted:
+            self._give_up(
+                task, "not begun", f"It has not begun on {task.machine}, and is planned again."
+            )
+        elif stop := self._interruption(position):
             self._interrupt(position, stop[0])
         elif not is_typed and (obstacle := self._obstacle(position)):
             advice = "If it has begun, type its actual times into the plan."
@@ -173,6 +194,8 @@ class Facts:
         task, holders = self.tasks[position], self._holders(position)
         if self._shop._keeps_blocks and task.machine in self._halted:
             return "the job before it has not ended there"
+        if position not in self._awaited and (rival := self._overtaker(task)):
+            return f"{rival.job} began in its place at {self._when(rival.start)}"
         for other in self._ahead(position):
             own = self.tasks[other]
             if other not in self._kept or after(own.end, task.start):
@@ -184,6 +207,21 @@ class Facts:
             if after((own := self.tasks[other]).end, begins):
                 return f"{own.job} has the {kind} until {self._when(own.end)}"
         return f"{task.worker} is busy" if not is_running and self._is_busy(task) else None
+
+    def _overtaker(self, task: Task) -> Task | None:
+        """A task whose actual start leaves this one too little time to have been done."""
+        if self._shop._keeps_blocks and task.machine != self._shop.machines[0]:
+            return None  # The first machine has settled the order.
+        rivals = (rival for held in self._held(task) for rival in self._typed_on[held])
+        return next(
+            (
+                rival
+                for rival in rivals
+                if task.start <= rival.start < min(task.end, rival.end)
+                and share_made(self._shop, task, rival.start) < _LEAST_ACTUAL_SHARE
+            ),
+            None,
+        )
 
     def _is_busy(self, task: Task) -> bool:
         start, end = setup_span(task)
@@ -241,8 +279,9 @@ class Facts:
             and self._margin < abs(given - needed) < float("inf")
         ):
             note = (
-                f"It has begun, and keeps its end at {self._when(task.end)}, although it "
-                f"takes {length(needed)} and not {length(given)}."
+                f"It has begun, and keeps its end at {self._when(task.end)}, although it takes "
+                f"{length(needed)} and not {length(given)}. By the shop's present times and "
+                f"calendar it would end at {self._when(self._end_from(task, task.start))}."
             )
             self.changes.append(
                 Change(
