@@ -12,6 +12,7 @@ from deapsched._model.task import Task, setup_span, share_of
 from deapsched._model.times import after, allowance
 from deapsched._solving.replanning.actual_times import ActualTimes
 from deapsched._solving.replanning.interruptions import LEAST_MADE, about_the_rest, share_made
+from deapsched._solving.replanning.mounting import left_mounted
 
 # A run that had less of its planned time before the next one began has not been made.
 _LEAST_ACTUAL_SHARE = 0.5
@@ -63,7 +64,8 @@ class Facts:
             for position, task in enumerate(self.tasks)
             if position not in self._kept and task.job in self._job
         ]
-        self.mounted = self._mounted()
+        self.mounted, notes = left_mounted(shop, plan, self.fixed, self._set_up_for)
+        self.changes += notes
 
     def _judge(self, position: int) -> None:
         task = self.tasks[position]
@@ -288,36 +290,3 @@ class Facts:
                     task.job, "note", f"{note} To change that, type its actual end into the plan."
                 )
             )
-
-    def _mounted(self) -> dict[str, str]:
-        """What orders that are no longer listed have left on their machines."""
-        shop, family = self._shop, self._plan.family or {}
-        busy = {
-            task.machine: task
-            for task in sorted([*(shop.fixed or ()), *self.fixed], key=lambda t: t.end)
-        }
-        mounted = {
-            k: v
-            for k, v in (self._plan.mounted or {}).items()
-            if k in self._machine and k not in busy
-        }
-        for machine, task in self._set_up_for.items() if shop.setup is not None else ():
-            if task.job in self._job or machine not in self._machine:
-                continue
-            last = busy.get(machine)
-            if last is None and task.job in family and shop.families:
-                mounted[machine] = family[task.job]
-                if family[task.job].casefold() not in map(str.casefold, shop.families):
-                    note = (
-                        f"Nothing says what a change from {family[task.job]} takes, so "
-                        f"on {machine} it gets the longest."
-                    )
-                    self.changes.append(Change(task.job, "note", note))
-            elif last is None or family.get(task.job, 0) != family.get(last.job, 1):
-                note = (
-                    f"It ran last on {machine}, but the changeover there is planned as "
-                    "though it had not. "
-                    "To count it, keep the order listed until the next one has begun."
-                )
-                self.changes.append(Change(task.job, "note", note))
-        return mounted
