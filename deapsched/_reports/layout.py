@@ -64,7 +64,11 @@ class Layout:
         self._machine = {name: number for number, name in enumerate(shop.machines)}
         self._worker = {name: number for number, name in enumerate(shop.workers)}
         rows = [*map(machine_row.get, shop.machines), *map(person_row.get, shop.workers)]
-        for calendar, row in zip(shop._calendars, rows):
+        calendars = dict(zip(rows, shop._calendars))
+        for person in people if operator else ():
+            own = {shop._calendar(self._machine[m]) for m in operator if operator[m] == person}
+            calendars |= {person_row[person]: own.pop()} if len(own) == 1 else {}
+        for row, calendar in calendars.items():
             self.bars += [
                 Bar("closed", a, b, row or 0, 1) for a, b in self._closed(calendar, 0, self._last)
             ]
@@ -120,14 +124,12 @@ class Layout:
         return calendar.closed_spans(start, end)
 
     def _add_work(self, bar: Bar, calendar: Calendar) -> None:
-        """A bar for each stretch of work, joined across the pauses. The longest has the label."""
+        """A bar for each stretch of work, joined across the pauses."""
         pauses = self._closed(calendar, bar.start, bar.end)
         if bar.fixed and pauses and (pauses[0][0] == bar.start or pauses[-1][1] == bar.end):
             pauses = []  # It was done in overtime.
         edges = [bar.start, *(edge for pause in pauses for edge in pause), bar.end]
-        stretches = sorted(zip(edges[::2], edges[1::2]), key=lambda own: own[0] - own[1])
-        for rank, (start, end) in enumerate(stretches):
-            self.bars.append(bar._replace(start=start, end=end, label="" if rank else bar.label))
+        self.bars += [bar._replace(start=a, end=b) for a, b in zip(edges[::2], edges[1::2])]
         self.bars += [Bar("pause", a, b, bar.middle, min(bar.height, 0.08)) for a, b in pauses]
 
     def _add_batch(self, batch: list[Task], row: float, label: str | None = None) -> None:

@@ -105,3 +105,14 @@ def test_pages(cli, tmp_path, in_order):
         "--page: 'soon' is no time"
         in cli("plot", shop, plan, "--page=soon", "--output", tmp_path / "a.pdf")[2]
     )
+
+
+def test_each_stretch_of_a_run_is_named_and_an_operator_has_the_machines_shifts():
+    from deapsched._reports.layout import Layout
+
+    shop = deapsched.SplittingShop([[7]], period=10, shifts=[[[0, 5]]], operator=["Al"])
+    layout = Layout(shop, deapsched.solve(shop, evaluations=10))
+    row = dict(layout.rows)
+    assert [bar.label for bar in layout.bars if bar.kind == "run"] == ["M1", "M1", "J1", "J1"]
+    closed = {(row[bar.middle], bar.start) for bar in layout.bars if bar.kind == "closed"}
+    assert closed == {("M1", 5), ("Al", 5)}

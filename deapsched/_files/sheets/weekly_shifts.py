@@ -87,7 +87,7 @@ def repeating_spans(
 
 def by_the_clock(
     spans: Sequence[Sequence[float]], timeline: Timeline, cycle: timedelta
-) -> list[tuple[str, str, str]] | None:
+) -> list[tuple[str, ...]] | None:
     """Rows of days, opening and closing time; or None, if such would not give these very spans."""
     rows: list[tuple[list[int], timedelta, timedelta]] = []
     for span, before in zip(spans, [[math.inf], *spans]):
