@@ -184,8 +184,10 @@ class TimetableGenes(Representation):
     def _settings(self, coldness: float, usual: Settings = tuning.SETTINGS) -> Settings:
         heat = (tuning.COLD / tuning.HOT) ** coldness
         price = self._worth * self._heat * heat**tuning.PRICE_FALL
-        # Due times only aim the moves of a lower rank, or of a user's objective.
-        is_urged = not self._caps and not callable(self.objectives[0])
+        # Due times only aim the moves of a lower rank, or of a user's objective. In a count, a
+        # job that is late anyway must be free to make room.
+        objective = self.objectives[0]
+        is_urged = not (self._caps or callable(objective) or OBJECTIVES[objective].counts)
         urgency = self._worth * heat**tuning.URGENCY_FALL * is_urged
         if not self.shop._features & {"setup", "workers"}:  # A push then costs less than a repair.
             usual = usual._replace(repairs=0.0, block_ejections=0.0)

@@ -45,16 +45,14 @@ def is_able(shop: Shop, fewest_tasks: int = tuning.FEWEST_TASKS) -> bool:
 
 
 def takes_waves(like: Toolbox) -> bool:
-    """Waves serve the earliest due dates first, which suits no count of late jobs.
+    """Waves need due dates, and a user's function cannot judge a part of a plan.
 
-    A user's function cannot judge a part of a plan. Where no rule makes a pushed task cost much
-    more than the push, they gain nothing.
+    Where no rule makes a pushed task cost much more than the push, they gain nothing.
     """
     encoding = like._encoding
     if encoding._caps or encoding._own_terms or not encoding.shop._features & _WAVE_FEATURES:
         return False
-    objective = OBJECTIVES[encoding.objectives[0]]
-    return objective.needs_due and not objective.counts
+    return OBJECTIVES[encoding.objectives[0]].needs_due
 
 
 def share_for(like: Toolbox, usual: float, run: Run) -> float:

@@ -198,8 +198,9 @@ def test_a_run_that_is_stopped_in_an_early_wave_gets_a_whole_plan():
     assert deapsched.check(shop, run.toolbox.decode(run.best)) == [] and run.evaluations < 5000
 
 
-def test_waves_gain_on_a_crowded_plant(monkeypatch):
-    shop = deapsched.generate("moulding", jobs=120).replace(objective="total_tardiness")
+@pytest.mark.parametrize("objective", ["total_tardiness", "tardy_jobs"])
+def test_waves_gain_on_a_crowded_plant(monkeypatch, objective):
+    shop = deapsched.generate("moulding", jobs=120).replace(objective=objective)
 
     def total():
         return sum(deapsched.solve(shop, evaluations=50_000, seed=seed).value for seed in (1, 2, 3))
