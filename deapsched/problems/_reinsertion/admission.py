@@ -39,20 +39,26 @@ def admit(
 ) -> bool:
     """Try the job behind all work and at random times, and keep the cheapest. False if none fits.
 
-    The best attempt is made once more at the end, from the random numbers that it had.
+    Under waiting limits, any push may go round in a circle. So the spare attempts push nothing:
+    they go behind all work, and take no setup's worker. The best attempt is made once more at the
+    end, from the random numbers that it had.
     """
     status, end = board.status[0], board.begin
     for entry in board.entries:
         end = max(end, entry.end)
     tasks = range(model.first_operation[job], model.first_operation[job + 1])
-    lowest, best_aim, best_state = math.inf, 0.0, rng[0]
+    lowest, best_aim, best_state, is_spare = math.inf, 0.0, rng[0], False
     for attempt in range(attempts + tuning.SPARE_ATTEMPTS):
-        aim = board.begin + uniform(rng) * (end - board.begin) if attempt else end + settings.window
-        state, is_final = rng[0], attempt >= attempts and lowest < math.inf
+        is_final = attempt >= attempts and lowest < math.inf
+        is_spare |= attempt >= attempts and not is_final
+        earliest = board.begin if attempt and not is_spare else end + settings.window
+        aim = earliest + uniform(rng) * (end - board.begin) if attempt else earliest
+        state = rng[0]
         if is_final:
             aim, rng[0], lowest = best_aim, best_state, math.inf
         begin_move(board)
-        status.bumps, status.ejections, status.repairs = int(settings.bumps), 0, 0
+        status.bumps, status.ejections = 0 if is_spare else int(settings.bumps), 0
+        status.repairs = 0
         status.pushes_tools = False
         for task in tasks:
             entry = to_change(board, task)

@@ -83,15 +83,19 @@ def test_a_plan_that_grows_in_waves_keeps_the_rules(problem, seed):
     assert genes.evaluate(individual)[0] == pytest.approx(plan.value)
 
 
-def admitted_in_turn(shop):
+def admitted_in_turn(shop, attempts=2):
     genes = WaveGenes(shop, ("total_tardiness",))
-    plan = genes.decode(genes.admitted(genes.empty(), Newcomers(np.arange(len(shop.jobs)), 2), 0))
+    newcomers = Newcomers(np.arange(len(shop.jobs)), attempts)
+    plan = genes.decode(genes.admitted(genes.empty(), newcomers, 0))
     assert deapsched.check(shop, plan) == []
     return sorted(plan.tasks, key=lambda task: task.job)
 
 
-@pytest.mark.parametrize(("release", "ends"), [(100, [105, 15]), (0, [15, 25])])
-def test_a_setup_gives_way_only_if_it_has_time_to_spare(release, ends):
+@pytest.mark.parametrize(
+    ("release", "attempts", "ends"), [(100, 2, [105, 15]), (0, 2, [15, 25]), (100, 0, [105, 25])]
+)
+def test_a_setup_gives_way_only_if_it_has_time_to_spare(release, attempts, ends):
+    """And not to a spare attempt, which is made once all others have failed."""
     shop = deapsched.ParallelShop(
         [[5, None], [None, 5]],
         first_setup=[[10, 10], [10, 10]],
@@ -99,7 +103,7 @@ def test_a_setup_gives_way_only_if_it_has_time_to_spare(release, ends):
         release=[release, 0],
         due=[release + 15, 15],
     )
-    assert [task.end for task in admitted_in_turn(shop)] == ends
+    assert [task.end for task in admitted_in_turn(shop, attempts)] == ends
 
 
 @pytest.mark.parametrize(("release", "worker"), [(100, "quick"), (0, "slow")])
