@@ -58,7 +58,8 @@ def takes_waves(like: Toolbox) -> bool:
 def share_for(like: Toolbox, usual: float, run: Run) -> float:
     """The share of memetic's budget, where the family's `usual` one is for a large shop."""
     shop = like._encoding.shop
-    has_waves = usual == tuning.SHARE and takes_waves(like)
+    is_main_search = usual > 0.5  # Otherwise waves would take the budget from a better one.
+    has_waves = is_main_search and takes_waves(like)
     has_waves &= _moves_left(run) >= tuning.FEWEST_WAVE_MOVES * _open_tasks(shop) / usual
     if is_able(shop):
         return tuning.WAVE_SHARE if has_waves else usual
