@@ -291,3 +291,8 @@ def test_a_dated_shop_is_told_its_obstacles_by_the_clock():
     assert "the horizon is Mon 2027-03-01 01:30" in plan.reason
     with pytest.raises(InputError, match="It takes 3 h on 'M1', which is open for 1 h 30 min at"):
         ParallelShop([[3]], period=24, shifts=[[[0, 1.5]]], no_pause=[True], unit="hour")
+
+
+def test_a_range_stands_for_its_list():
+    shop = ParallelShop([range(1, 3)] * 2, due=range(5, 7), holidays=[range(2)])
+    assert shop.to_dict() == ParallelShop([[1, 2]] * 2, due=[5, 6], holidays=[[0, 1]]).to_dict()
