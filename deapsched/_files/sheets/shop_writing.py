@@ -112,6 +112,7 @@ def _written(names: Sequence[str]) -> list[str]:
             or is_nothing(name)
             or label_meaning(name) is not None
             or heading_of(name).measure is not None
+            or heading_of(name).unit is not None
             or names_a_table(name)
             or spellings[loosely(name)] > 1,
         )
@@ -134,6 +135,8 @@ def _cells(shop: Document, field: str) -> list[Any]:
     if field in ("after", "skip"):
         known = Names(field, shop["jobs" if field == "after" else "stages"])
         return [cell_of(names, known) for names in values]
+    if field in ("release", "due"):
+        return list(values)
     if field == "no_pause":
         return ["yes" if value else "no" for value in values]
     texts = [value for value in values if isinstance(value, str)]
