@@ -104,6 +104,7 @@ def with_shifts(*rows):
         ([ALL_DAYS, ["Oven"]], []),
         ([ALL_DAYS, ["(all)", "Thu-Sun"], ["Oven", "Thu", 6, 8]], [MON, TUE, WED, [78, 80]]),
         ([ALL_DAYS, ["Oven", "Mon-Tue"], ["Oven", "Thu", 6, 8]], [WED, [78, 80]]),
+        ([ALL_DAYS, ["Oven", "Mon", 6, 22]], [MON, TUE, WED, [6, 22]]),
         ([["Press; ann", *ALL_DAYS[1:]], ["Oven", "Mon", 8, 9]], [[8, 9]]),
     ],
 )
@@ -176,6 +177,12 @@ def test_any_dated_shifts_come_back(tmp_path, clock, spans):
     [
         [["Machine", "Date", "From", "To"], ["Oven", date(2027, 3, 2), time(22), "02:30"]],
         [["Machine", "From", "To", "Day"], ["Oven", 22, "2:30 am", "2 Mar"]],
+        [["Machine", "Date", "From", "To", "Assigned to"], ["Oven", "2 Mar", 22, "2.30", "Bo"]],
+        [
+            ["Date", "1 Mar", "From", "Maintenance"],
+            ["Machine", "Start date", "End date", "Hand over to"],
+            ["Oven", "2 Mar 22:00", "3 Mar 02:30", "Bo"],
+        ],
         [
             ["Machine", "Start date", "Start time", "End date", "End time"],
             ["Oven", "2027-03-02", "22:00", date(2027, 3, 3), time(2, 30)],
@@ -254,6 +261,11 @@ def with_tools(*tools):
             {"downtime": [["Machine", "Date", "Repeat"], ["Oven", "2 Mar", "weekly"]]},
             "cell C1: 'Repeat' was skipped",
         ),
+        (with_tools("M1, M2", "M2, M3"), "cell C2: 'M1, M2' seems to list several tools"),
+        (
+            {"fixed": [["job", "machine", "start", "end"], ["A", "Oven", "06:50", "06:45"]]},
+            "cell D2: 06:45 was read as 23 h 55 min after",
+        ),
         (with_tools("Mould 1", "Mould1"), "were read as two tools"),
         ({"jobs": [["job", "time", "Min lot"], ["A", 1, 300]]}, "in a column min share"),
     ],
@@ -266,12 +278,14 @@ def test_remarks_pass_without_a_warning(tmp_path):
     sheets = {
         "machines": [["machine", "Maker", "Hall"], ["Press", "Acme", "North"], ["Oven"]],
         "downtime": [["Machine", "Date", "Reason"], ["Oven", "2 Mar", "Weekly cleaning"]],
+        "holidays": [["Date", "Day of week"], ["3 Mar", "Wed"]],
+        "jobs": [["job", "Press", "Oven", "Skipped"], ["A", 1, None, "no"]],
     }
     assert read(tmp_path, DATED | sheets)[1] == ""
 
 
 def test_a_job_has_one_tool(tmp_path):
-    with pytest.raises(deapsched.InputError, match="cell C3: 'm1, M2' lists several tools"):
+    with pytest.raises(deapsched.InputError, match="cell C3: 'm1, M2' seems to list several tools"):
         read(tmp_path, with_tools("M1", "m1, M2"))
     shop, _ = read(tmp_path, with_tools("Die", '"Die, large"', "Cap, 38", "Cap, 28"))
     assert shop["tool"] == ["Die", "Die, large", "Cap, 38", "Cap, 28"]
@@ -289,3 +303,20 @@ def test_the_summary_names_only_rules_that_something_has(cli, tmp_path):
     shop = deapsched.ParallelShop([[1]], holidays=[[1, 2]], no_pause=[False], due=[3])
     shop.save(tmp_path / "shop.json")
     assert "\nwith         due times, holidays\n" in cli("inspect", tmp_path / "shop.json")[1]
+
+
+def test_what_is_just_over_does_not_come_back_next_year(tmp_path):
+    sheets = {
+        "shop": [["start date", "2027-01-04"]],
+        "holidays": [["From", "To"], ["24 Dec", "2 Jan 2027"], ["24 Dec", "2 Jan"]],
+        "downtime": [["Machine", "From", "To"], ["Oven", "30 Dec 10:00", "14:00"]],
+    }
+    shop, _ = read(tmp_path, DATED | sheets)
+    assert not shop.get("holidays") and not any(shop.get("downtime", ()))
+
+
+@pytest.mark.parametrize("clock", [{}, {"unit": "hour"}, {"start_date": "2027-03-01"}])
+def test_a_unit_in_a_machines_name_does_not_convert_its_times_again(tmp_path, clock):
+    shop = deapsched.ParallelShop([[1.5, 2]], machines=["P1 (min)", "P2 (days)"], **clock)
+    shop.save(tmp_path / "shop.xlsx")
+    assert deapsched.load(tmp_path / "shop.xlsx").to_dict() == shop.to_dict()

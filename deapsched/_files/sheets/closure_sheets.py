@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 from datetime import date, datetime
-from typing import Any
+from itertools import pairwise
 
 from deapsched._errors import shown
 from deapsched._files.json_files import Document
@@ -23,12 +23,12 @@ class ClosureSheets:
         self._numbers, self._reading, self._names = numbers, reading, names
         self._table = SideSheets(numbers, reading).table
 
-    def _span(self, table: Table, row: int) -> list[list[float]]:
+    def _span(self, table: Table, row: int, *, is_yearly: bool = False) -> list[list[float]]:
         """Empty if it is over before the plan starts."""
         grid, timeline, first = table.grid, self._numbers.timeline, table.field["start"]
         cell = grid.rows[row].get(first)
         span = self._edges(table, row)
-        if span and span[1] <= 0 and self._is_of_last_year(cell):
+        if span and span[1] <= 0 and is_yearly and self._is_of_last_year(table, row):
             with self._numbers.dates.looking_ahead():
                 span = self._edges(table, row)
         if span and timeline.start and clock_of(cell) is not None:
@@ -42,10 +42,13 @@ class ClosureSheets:
             return []
         return [[max(0.0, span[0]), span[1]]] if span else []
 
-    def _is_of_last_year(self, cell: Any) -> bool:
-        """A list of days without years is one for the coming months."""
-        dates = self._numbers.dates
-        return bool(dates.near and lacks_year(cell) and dates.read(cell).day.year < dates.near.year)
+    def _is_of_last_year(self, table: Table, row: int) -> bool:
+        """A list of holidays without years is one for the coming months."""
+        dates, cells = self._numbers.dates, table.grid.rows[row]
+        days = [cells[column] for column in table.field.values() if is_date(cells.get(column))]
+        if dates.near is None or not days or not all(map(lacks_year, days)):
+            return False
+        return all(dates.read(day).day.year < dates.near.year for day in days)
 
     def _edges(self, table: Table, row: int) -> tuple[float, float] | None:
         """A day alone is that whole day. None where a cell that is at fault has been reported."""
@@ -111,7 +114,11 @@ class ClosureSheets:
                     "downtime.",
                 )
         table = self._span_table(grid, "start")
-        return {"holidays": [span for row in table.rows for span in self._span(table, row)]}
+        return {
+            "holidays": [
+                span for row in table.rows for span in self._span(table, row, is_yearly=True)
+            ]
+        }
 
 
 def _day_edge(heading: str) -> str | None:
@@ -120,6 +127,12 @@ def _day_edge(heading: str) -> str | None:
     if "date" in meanings or joined(heading) in DAY_HEADINGS:
         return "end" if "end" in meanings else "start"
     return None
+
+
+def _clock_edge(heading: str) -> str | None:
+    """The same for "From" or "End time"."""
+    meanings = {heading_of(word).meaning for word in words_of(heading)} - {"time"}
+    return meanings.pop() if meanings in ({"start"}, {"end"}) else None
 
 
 def _with_span_headings(grid: Grid, key: str) -> Grid:
@@ -133,26 +146,23 @@ def _with_span_headings(grid: Grid, key: str) -> Grid:
 
 def _with_clocks_on_their_days(grid: Grid) -> Grid:
     """ "Date" and "From" become one column, and so do "End date" and "End time"."""
+    for header, first in pairwise(list(grid.rows)[:6]):
+        texts = {c: cell for c, cell in grid.rows[header].items() if isinstance(cell, str)}
+        days = {edge: c for c, cell in texts.items() if (edge := _day_edge(cell))}
+        clocks = {edge: c for c, cell in texts.items() if (edge := _clock_edge(cell))}
+        if days.keys() & clocks and any(is_date(grid.rows[first].get(c)) for c in days.values()):
+            break
+    else:
+        return grid
     rows = {row: dict(cells) for row, cells in grid.rows.items()}
-    for header in list(rows)[:5]:
-        texts = {column: cell for column, cell in rows[header].items() if isinstance(cell, str)}
-        days = {edge: column for column, cell in texts.items() if (edge := _day_edge(cell))}
-        for column, heading in texts.items():
-            meanings = {heading_of(word).meaning for word in words_of(heading)}
-            edge = next((own for own in days if own in meanings), None)
-            if edge is None or _day_edge(heading):
-                continue
+    for edge, column in clocks.items():
+        for cells in (rows[row] for row in rows if row > header and column in rows[row]):
+            clock = clock_of(cells[column], is_expected=True)
+            cells[column] = cells[column] if clock is None else clock_text(clock)
+            if edge in days:
+                day = cells.get(days[edge], "")
+                day = f"{day:%Y-%m-%d}" if isinstance(day, date) else day
+                cells[days[edge]] = f"{day} {cells.pop(column)}".strip()
+        if edge in days:
             del rows[header][column]
-            for cells in (rows[row] for row in rows if row > header and column in rows[row]):
-                cells[days[edge]] = _dated(cells.get(days[edge]), cells.pop(column))
     return replace(grid, rows=rows)
-
-
-def _dated(day: Any, clock: Any) -> Any:
-    if day is None:
-        return clock
-    since_midnight = clock_of(clock, is_expected=True)
-    return " ".join((
-        f"{day:%Y-%m-%d}" if isinstance(day, date) else str(day),
-        str(clock) if since_midnight is None else clock_text(since_midnight),
-    ))  # fmt: skip

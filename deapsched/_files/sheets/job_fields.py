@@ -1,5 +1,6 @@
 """What the table says about each job beside its times: family, dates, weight, links and setup."""
 
+from collections import Counter
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -64,7 +65,7 @@ def read_links(
             if column.role == "tool":
                 rows = [row for row in column.rows if not is_nothing(grid.rows[row].get(index))]
                 tools = dict(zip(rows, labels(grid, rows, index, "tool")))
-                _require_single_tools(column, tools)
+                _require_single_tools(column, tools, reading)
                 document["tool"] = _by_job(column, operations, tools.get)
             elif column.role in known:
                 lists: dict[str, list[str]] = {job: [] for job in jobs}
@@ -74,7 +75,7 @@ def read_links(
     return document
 
 
-def _require_single_tools(column: Column, tools: dict[int, str]) -> None:
+def _require_single_tools(column: Column, tools: dict[int, str], reading: Reading) -> None:
     """A list would pass for one more tool, and jobs that share a part of it could run together."""
     parts = {
         tool: set(map(loosely, parts_of(tool)))
@@ -82,14 +83,19 @@ def _require_single_tools(column: Column, tools: dict[int, str]) -> None:
         if not is_quoted(column.grid.rows[row][column.index])
     }
     single = {part for own in parts.values() if len(own) == 1 for part in own}
+    uses = Counter(part for own in parts.values() for part in own)
     for row, tool in tools.items():
-        if len(own := parts.get(tool, set())) > 1 and own & single:
-            raise column.grid.error(
+        if len(own := parts.get(tool, set())) > 1 and any(uses[part] > 1 for part in own):
+            error = column.grid.error(
                 row,
                 column.index,
-                f"{shown(tool)} lists several tools, and a job can have one. Keep the scarcest. If "
-                "this is one name, put it in double quotes.",
+                f"{shown(tool)} seems to list several tools, and a job can have one. Keep the "
+                "scarcest. If this is one name, put it in double quotes.",
             )
+            if own & single:
+                raise error
+            reading.doubt(error)
+            return
 
 
 def _reader(column: Column, numbers: Numbers) -> Callable[[int], float | None]:

@@ -1,10 +1,12 @@
 """Reads the sheets of a plant's calendars and fixed work."""
 
 from collections.abc import Callable
+from datetime import timedelta
 
 from deapsched._files.json_files import Document
 from deapsched._files.reading import Reading
 from deapsched._files.sheets.closure_sheets import ClosureSheets
+from deapsched._files.sheets.dates import clock_of
 from deapsched._files.sheets.grid import Grid
 from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.shift_sheet import ShiftSheet
@@ -13,6 +15,8 @@ from deapsched._files.sheets.table import Names, Table
 
 TASK_NAMES = ("job", "machine", "worker")
 TASK_NUMBERS = ("setup_start", "setup_end", "start", "end", "share")
+# A clock time this long after the one before it is more likely a slip to just before that.
+_NEARLY_A_DAY = timedelta(hours=20)
 
 
 class PlantSheets:
@@ -59,5 +63,17 @@ class PlantSheets:
                 if (time or 0) < 0:
                     message = "this is before the start date. Move that back, and give now."
                     raise grid.error(row, column, message)
+                if time is not None and latest is not None:
+                    self._doubt_next_day(grid, row, column, time - latest)
                 task[field], latest = time, latest if time is None else time
         return task
+
+    def _doubt_next_day(self, grid: Grid, row: int, column: int, gap: float) -> None:
+        cell, timeline = grid.rows[row][column], self._numbers.timeline
+        is_long = gap * timeline.seconds > _NEARLY_A_DAY.total_seconds()
+        if is_long and timeline.start and clock_of(cell) is not None:
+            message = (
+                f"{cell} was read as {timeline.length(gap)} after the time before it. Correct it, "
+                "or add its date."
+            )
+            self._reading.doubt(grid.error(row, column, message))

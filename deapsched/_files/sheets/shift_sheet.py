@@ -186,7 +186,10 @@ class ShiftSheet:
         ]
         shared = [span for row, span in spans if row.is_shared]
         for row, (start, end) in spans if shared else ():
-            if not row.is_shared and any(start < last and first < end for first, last in shared):
+            if not row.is_shared and any(
+                start < last and first < end and (first < start or end < last)
+                for first, last in shared
+            ):
                 self._reading.doubt(
                     grid.error(
                         row.number,

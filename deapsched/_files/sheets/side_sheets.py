@@ -32,7 +32,8 @@ def _is_yes(grid: Grid, row: int, column: int) -> bool:
 
 def _narrows_a_calendar(column: Column) -> bool:
     has_clocks = all(clock_range(cell) or clock_of(cell) is not None for cell in column.values)
-    return has_clocks or bool(_QUALIFIERS.intersection(words_of(column.name)))
+    words = set(words_of(column.name))
+    return has_clocks or bool(words & _QUALIFIERS and "day" not in words)  # "Day of week"
 
 
 class SideSheets:
@@ -78,7 +79,8 @@ class SideSheets:
                     )
                 )
             else:
-                kind, choices = (names.kind, names.names) if names else ("column", [key, *fields])
+                headings = list(dict.fromkeys([key, *fields]))
+                kind, choices = (names.kind, names.names) if names else ("column", headings)
                 self._reading.faults.add(
                     column.error(
                         f"{unknown(kind, name, choices)} To plan without it, give "

@@ -277,10 +277,9 @@ CALENDAR_QUALIFIERS = """break, breaks, lunch, pause, week, weeks, weekly, daily
     recurring, recurrence, every, frequency, rotation, valid, except, pausen, woche, wiederholung,
     gültig, semaine, semana, descanso, pausa"""
 #: Headings over the stages that a job skips, and over its smallest lot in pieces.
-SKIPS = "skip, skips, skipped, skip stage, skip stages, skipped stage, skipped stages"
+SKIPS = "skip, skips, skip stage, skip stages, skipped stage, skipped stages"
 SMALLEST_LOTS = """min lot, minimum lot, smallest lot, min lot size, minimum lot size, min batch,
-    minimum batch, min qty, min quantity, minimum quantity, moq, mindestlos, mindestlosgröße,
-    mindestmenge, lot minimum, lote mínimo, lotto minimo"""
+    minimum batch, mindestlos, mindestlosgröße, lot minimum, lote mínimo, lotto minimo"""
 #: A time "per" one of these is the same for any quantity.
 WHOLE_ORDERS = "batch, order, job, lot, load, charge, auftrag, los, lote, lotto"
 
