@@ -223,3 +223,36 @@ def test_a_planner_may_say_that_a_task_has_not_begun(tmp_path, start_date):
 def test_a_new_holiday_in_a_begun_run_gives_the_end_to_type():
     with pytest.warns(UserWarning, match="B: It has begun, and keeps its end at 8.* end at 11"):
         replanned(SHOP.replace(holidays=[[6, 9]]))
+
+
+def test_a_lot_whose_run_has_not_begun_is_not_cut():
+    rules = {"first_setup": [[1], [1]], "min_share": [1], "downtime": [[[10, 50]], []]}
+    lot = Task(job="A", machine="M1", setup_start=0, setup_end=1, start=1, end=11, share=1)
+    shop = deapsched.SplittingShop([[10, 20]], jobs=["A"], **rules)
+    new, _ = replanned(shop, Plan(tasks=(lot,)), 0.5)
+    assert [(task.machine, task.share) for task in new.tasks] == [("M2", 1)]
+
+
+def test_an_actual_start_ends_the_whole_batch_before_it():
+    rules = {
+        "families": ["F"],
+        "family": ["F"] * 3,
+        "capacity": [2],
+        "stages": ["S"],
+        "stage": ["S"],
+    }
+    shop = deapsched.HybridFlowShop([[4]] * 3, jobs=list("ABC"), **rules)
+    old = replace(plan_of(A=("M1", 0), B=("M1", 0), C=("M1", 4)), _actuals={2: (3, None)})
+    assert [task.end for task in replanned(shop, old)[0].tasks] == [3, 3, 7]
+
+
+@pytest.mark.parametrize("start_date", [None, "2027-03-01"])
+def test_an_actual_start_at_this_moment_is_a_fact(tmp_path, start_date):
+    """B began when A ended, so it had no time for its setup."""
+    rules = {"setup": [[[0, 1], [1, 0]]], "start_date": start_date}
+    shop, path = deapsched.ParallelShop([[4], [4]], jobs=["A", "B"], **rules), tmp_path / "new.xlsx"
+    first, second = plan_of(A=("M1", 0), B=("M1", 5)).tasks
+    tasks = first, replace(second, setup_start=4, setup_end=5)
+    new, places = replanned(shop, Plan(tasks=tasks, _actuals={1: (4, None)}), 4)
+    new.save(path, shop)
+    assert places["B"] == ("M1", 4) and deapsched.check(shop, deapsched.load_plan(path)) == []

@@ -102,7 +102,9 @@ class Facts:
         """Where jobs are split, what a lot makes until then becomes a lot of its own."""
         shop, task = self._shop, self.tasks[position]
         cause = f"The downtime of {task.machine} from {self._when(stop)} interrupts it"
-        has_run = position in self._typed or not self._obstacle(position)
+        has_run = position in self._typed or (
+            after(self._now, task.start) and not self._obstacle(position)
+        )
         if shop.splits_jobs and has_run and (done := share_made(shop, task, stop)) > LEAST_MADE:
             made = share_of(task) * done
             self.tasks[position] = replace(task, end=stop, share=made)
@@ -236,15 +238,7 @@ class Facts:
         for other in [*self._ahead(position), *(own for _, own in holders)] if is_typed else ():
             own = self.tasks[other]
             if other not in self._typed and own.start <= task.start < own.end:
-                self.tasks[other] = replace(own, end=task.start)
-                self.changes.append(
-                    Change(
-                        own.job,
-                        "note",
-                        f"It is taken to have ended by {self._when(task.start)}, when "
-                        f"{task.job} began.",
-                    )
-                )
+                self._end_early(own, task)
         free = max(
             (self.tasks[other].end for kind, other in holders if kind != "operator"), default=0.0
         )
@@ -271,6 +265,16 @@ class Facts:
                 "will end. If it has ended, correct that, with its date."
             )
             self.changes.append(Change(task.job, "note", note))
+
+    def _end_early(self, early: Task, successor: Task) -> None:
+        """With the other jobs of its batch."""
+        end = self._when(successor.start)
+        note = f"It is taken to have ended by {end}, when {successor.job} began."
+        for position in self._kept - self._typed:
+            own = self.tasks[position]
+            if (own.machine, own.start, own.end) == (early.machine, early.start, early.end):
+                self.tasks[position] = replace(own, end=successor.start)
+                self.changes.append(Change(own.job, "note", note))
 
     def _note_new_length(self, task: Task, is_typed: bool) -> None:
         given = self._shop._calendar(self._machine[task.machine]).open_time(task.start, task.end)

@@ -9,7 +9,7 @@ from typing import Any
 
 from deapsched._errors import InputError, located, shown
 from deapsched._files.typed_times import time_from
-from deapsched._model.as_of import aligned, resumed_fields
+from deapsched._model.as_of import aligned, begun, resumed_fields
 from deapsched._model.measures import value_of
 from deapsched._model.objectives import OBJECTIVES, meets
 from deapsched._model.own_functions import require_constraints
@@ -17,7 +17,7 @@ from deapsched._model.plan import Plan
 from deapsched._model.randomness import is_foreign, seeded
 from deapsched._model.ranks import Ranks, require_ranks
 from deapsched._model.shop import Shop
-from deapsched._model.times import after
+from deapsched._model.times import after, allowance
 from deapsched._model.values import Names
 from deapsched._solving.checking import require_valid
 from deapsched._solving.own_algorithms import algorithm_for
@@ -156,6 +156,12 @@ class _Resumption:
         earlier = replace(earlier, now=None) if plan.now is None else earlier
         self._now = time + (moved._timeline.time_of(shop.start_date) if shop.start_date else 0)
         self._facts, self._rounding = Facts(moved, earlier, self._now), earlier._rounding
+        fixed = self._facts.fixed
+        if len(begun(Plan(tasks=tuple(fixed)), self._now)) < len(fixed):
+            # A plan's facts are what began before its now, so that must be past each actual start.
+            second = 1 / moved._timeline.seconds if moved.start_date else 0.0
+            self._now += max(second, 10 * allowance(self._now))
+            self._facts = Facts(moved, earlier, self._now)
         self._before = earlier.tasks
         fields = resumed_fields(moved, self._facts.fixed, self._now, self._facts.mounted)
         with located("the tasks that have begun"):
