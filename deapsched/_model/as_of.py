@@ -10,7 +10,7 @@ from deapsched._files.sheets.table import Names
 from deapsched._files.timeline import Timeline
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop, table_or
-from deapsched._model.task import TIMES, Task, setup_span
+from deapsched._model.task import TIMES, Task, batch_of, setup_span
 from deapsched._model.times import after
 from deapsched._model.values import frozen
 
@@ -87,11 +87,9 @@ def started_at(shop: Shop, start: datetime) -> Shop:
 def begun(plan: Plan, now: float) -> list[Task]:
     """The tasks whose setup or run began before then, and the others of their batches."""
     batches = {
-        (task.machine, task.start, task.end)
-        for task in plan.tasks
-        if after(now, min(setup_span(task)[0], task.start))
+        batch_of(task) for task in plan.tasks if after(now, min(setup_span(task)[0], task.start))
     }
-    return [task for task in plan.tasks if (task.machine, task.start, task.end) in batches]
+    return [task for task in plan.tasks if batch_of(task) in batches]
 
 
 def as_of(shop: Shop, plan: Plan) -> tuple[Shop, Plan]:

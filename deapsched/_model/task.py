@@ -72,3 +72,8 @@ def task_from(row: object) -> Task:
         if name not in given:
             raise InputError(f"has no {name}. Add it.")
     return Task(**given)
+
+
+def batch_of(task: Task) -> tuple[str, float, float]:
+    """What the tasks of one batch have in common."""
+    return task.machine, task.start, task.end

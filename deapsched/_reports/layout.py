@@ -8,7 +8,7 @@ from deapsched._model.calendars import Calendar, Span
 from deapsched._model.measures import late_jobs
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
-from deapsched._model.task import Task
+from deapsched._model.task import Task, batch_of
 from deapsched._model.times import after
 
 _HEIGHT = 0.72
@@ -74,7 +74,7 @@ class Layout:
             ]
         batches: dict[tuple[str, float, float], list[Task]] = defaultdict(list)
         for task in plan.tasks:
-            batches[task.machine, task.start, task.end].append(task)
+            batches[batch_of(task)].append(task)
             self._add_setup(task, machine_row[task.machine], "")
             if task.worker is not None:
                 self._add_setup(task, person_row[task.worker], task.machine)

@@ -7,13 +7,9 @@ from deapsched._errors import InputError, shown
 from deapsched._files.sheets.plan_reading import NOT_BEGUN
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
-from deapsched._model.task import Task, setup_span, share_of
+from deapsched._model.task import Task, batch_of, setup_span, share_of
 from deapsched._model.times import after
 from deapsched._model.working_time import earliest_end
-
-
-def _batch(task: Task) -> tuple[str, float, float]:
-    return task.machine, task.start, task.end
 
 
 class ActualTimes:
@@ -25,12 +21,14 @@ class ActualTimes:
         self._machine = {name: i for i, name in enumerate(shop.machines)}
         actuals = plan._actuals.items()
         self._actuals = {position: own for position, own in actuals if own[0] != NOT_BEGUN}
-        batches = {_batch(plan.tasks[position]) for position, own in actuals if own[0] == NOT_BEGUN}
+        batches = {
+            batch_of(plan.tasks[position]) for position, own in actuals if own[0] == NOT_BEGUN
+        }
         #: The positions of those that are said not to have begun, and of their batches.
         self.unstarted = {
             position
             for position, task in enumerate(plan.tasks)
-            if _batch(task) in batches and position not in self._actuals
+            if batch_of(task) in batches and position not in self._actuals
         }
         self.tasks = [self._actual(*entry) for entry in enumerate(plan.tasks)]
         self.typed = self._share_with_batches()
@@ -82,9 +80,9 @@ class ActualTimes:
     def _share_with_batches(self) -> set[int]:
         """Times that are typed for one job of a batch hold for all. Returns who has such times."""
         old, typed = self._plan.tasks, set(self._actuals)
-        leaders = {_batch(old[p]): p for p in typed}
+        leaders = {batch_of(old[p]): p for p in typed}
         for position, task in enumerate(old if typed else ()):
-            leader = leaders.get(_batch(task))
+            leader = leaders.get(batch_of(task))
             if leader is not None and position not in self._actuals and task.end > task.start:
                 own = replace(task, start=self.tasks[leader].start, end=self.tasks[leader].end)
                 self.tasks[position] = self._actual(position, own)

@@ -8,7 +8,7 @@ from deapsched._model.as_of import begun
 from deapsched._model.calendars import merged, overlap
 from deapsched._model.plan import Change, Plan
 from deapsched._model.shop import Shop
-from deapsched._model.task import Task, setup_span, share_of
+from deapsched._model.task import Task, batch_of, setup_span, share_of
 from deapsched._model.times import after, allowance
 from deapsched._solving.replanning.actual_times import ActualTimes
 from deapsched._solving.replanning.interruptions import LEAST_MADE, about_the_rest, share_made
@@ -272,7 +272,7 @@ class Facts:
         note = f"It is taken to have ended by {end}, when {successor.job} began."
         for position in self._kept - self._typed:
             own = self.tasks[position]
-            if (own.machine, own.start, own.end) == (early.machine, early.start, early.end):
+            if batch_of(own) == batch_of(early):
                 self.tasks[position] = replace(own, end=successor.start)
                 self.changes.append(Change(own.job, "note", note))
 
