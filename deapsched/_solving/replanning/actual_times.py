@@ -19,6 +19,7 @@ class ActualTimes:
         self._shop, self._plan, self._now, self._when = shop, plan, now, shop._timeline.when
         self._job = {name: i for i, name in enumerate(shop.jobs)}
         self._machine = {name: i for i, name in enumerate(shop.machines)}
+        self._without_downtime = shop._unchecked(downtime=None)
         actuals = plan._actuals.items()
         self._actuals = {position: own for position, own in actuals if own[0] != NOT_BEGUN}
         batches = {
@@ -46,7 +47,7 @@ class ActualTimes:
         """When it ends by the shop as it is now, if no downtime stops it."""
         end = math.inf
         if self.is_listed(task):
-            shop, machine = self._shop._unchecked(downtime=None), self._machine[task.machine]
+            shop, machine = self._without_downtime, self._machine[task.machine]
             end = earliest_end(shop, machine, start, self.needed(task), pauses=True)
         return end if end < math.inf else start + task.end - task.start
 
