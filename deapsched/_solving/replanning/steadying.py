@@ -154,7 +154,7 @@ class Steadying:
     def _tidied(self, tasks: Tasks) -> Tasks:
         """Setups go just before their runs, or else back to where they were."""
         shop = self._shop
-        tasks = tasks if shop.splits_jobs else self._if_good(tasks, with_late_setups(shop, tasks))
+        tasks = self._if_good(tasks, with_late_setups(shop, tasks))
         whole = self._if_good(tasks, wanted := with_old_setups(tasks, self._old))
         is_small = len(shop.machines) * len(tasks) <= _CHECKING_EFFORT
         for machine in shop.machines if whole != wanted and is_small else ():

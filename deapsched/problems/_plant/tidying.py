@@ -1,4 +1,4 @@
-"""Setups just before their jobs, in shops with plant rules. No job moves."""
+"""Setups just before their jobs, in shops with plant rules or operators. No job moves."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -18,10 +18,14 @@ _LOOK_BACK = 2
 def with_late_setups(shop: Shop, tasks: Sequence[Task]) -> tuple[Task, ...]:
     """Each setup keeps its worker, and goes to the last stretch in which it need not pause."""
     inspection, result = Inspection(shop, tasks), list(tasks)
-    duties: dict[str | None, dict[int, Span]] = defaultdict(dict)
-    for position, task in enumerate(tasks):
-        if task.worker is not None:
-            duties[task.worker][position] = setup_span(task)
+    operator = dict(zip(shop.machines, shop.operator or ()))
+    people = [operator.get(task.machine, task.worker) for task in tasks]
+    duties: dict[str | None, dict[tuple[int, str], Span]] = defaultdict(dict)
+    for position, (task, person) in enumerate(zip(tasks, people)):
+        if person is not None:
+            duties[person][position, "setup"] = setup_span(task)
+        if operator:
+            duties[person][position, "run"] = task.start, task.end
     for position in sorted(range(len(tasks)), key=lambda position: -tasks[position].start):
         task, (start, end) = tasks[position], setup_span(tasks[position])
         if inspection.is_fixed(task) or not (after(end, start) and after(task.start, end)):
@@ -32,8 +36,9 @@ def with_late_setups(shop: Shop, tasks: Sequence[Task]) -> tuple[Task, ...]:
             calendar.open_time(start, end),
             max(start, task.start - _LOOK_BACK * calendar.period),
         )
-        duties[task.worker].pop(position, None)
-        spans = chain(duties[task.worker].values(), shop.downtime[machine] if shop.downtime else ())
+        busy = duties[people[position]]
+        busy.pop((position, "setup"), None)
+        spans = chain(busy.values(), shop.downtime[machine] if shop.downtime else ())
         taken = [(a, b) for a, b in spans if b > since and a < task.start]
         latest = task.start
         for a, b in reversed(merged([*taken, *calendar.closed_spans(since, task.start)])):
@@ -42,6 +47,6 @@ def with_late_setups(shop: Shop, tasks: Sequence[Task]) -> tuple[Task, ...]:
             latest = a
         if latest > end and latest - length >= since:
             result[position] = replace(task, setup_start=latest - length, setup_end=latest)
-        if task.worker is not None:
-            duties[task.worker][position] = setup_span(result[position])
+        if people[position] is not None:
+            busy[position, "setup"] = setup_span(result[position])
     return tuple(result)

@@ -6,6 +6,7 @@ from deapsched.problems._encoding import Genes
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._memetic import memetic_algorithm
 from deapsched.problems._parameters import Count, PopulationSize, Probability
+from deapsched.problems._plant.tidying import with_late_setups
 from deapsched.problems.splitting._encodings import LotEncoding
 
 
@@ -31,7 +32,7 @@ def ga(
 
 
 ALGORITHMS = {
-    "memetic": memetic_algorithm(),
+    "memetic": memetic_algorithm(with_late_setups),
     "ga": Algorithm("GA that splits, merges and moves lots", ga, evaluations=10_000),
     "spt": _rule("Shortest job to the first free operator, unsplit", 1),
     "lpt": _rule("Longest job to the first free operator, unsplit", -1),

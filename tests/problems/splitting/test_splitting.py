@@ -111,3 +111,11 @@ def test_memetic_reaches_the_papers_examples(number, optimum):
 def test_the_rules_wait_for_the_operator(name, makespan):
     shop = SplittingShop([[time] * 3 for time in (4, 1, 3, 2, 2)], operator=["P", "P", "Q"])
     assert deapsched.solve(shop, algorithm=name).value == makespan
+
+
+def test_a_setup_waits_for_its_run_but_not_into_its_operators_other_work():
+    """J1 takes the operator from 8 to 10, so the setup for J2 is best made from 7 to 8."""
+    rules = {"first_setup": [[0, 0], [0, 1]], "operator": ["P", "P"], "release": [8, 10]}
+    shop = SplittingShop([[2, None], [None, 3]], **rules)
+    plan = deapsched.solve(shop, evaluations=500, seed=1)
+    assert [(task.setup_start, task.start) for task in plan.tasks] == [(None, 8), (7, 10)]
