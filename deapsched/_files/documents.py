@@ -19,6 +19,7 @@ from deapsched._files.sheets import (
     workbooks,
 )
 from deapsched._files.sheets.grid import Grid
+from deapsched._files.sheets.headings import sheet_named
 from deapsched._files.sheets.kind import fit_to_problem, implied_problem
 from deapsched._files.sheets.settings import unit_from
 
@@ -27,6 +28,8 @@ SHOP_SUFFIXES = (".json", ".xlsx")
 PLAN_SUFFIXES = (".json", ".csv", ".xlsx", ".html")
 IMAGE_SUFFIXES = (".png", ".svg", ".pdf")
 _TABLES = ("csv", "xlsx", "folder")
+_CSV_SUFFIXES = (".csv", ".tsv")
+_OTHER_TABLE_SUFFIXES = ("", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".numbers")
 
 
 def read_shop(path: Path, reading: Reading) -> Document:
@@ -38,6 +41,7 @@ def read_shop(path: Path, reading: Reading) -> Document:
         raise InputError("holds one shop. Leave out --instance.")
     if kind == "folder":
         document = shop_reading.read_shop(_tables_in(path, choices), reading)
+        _doubt_unread_tables(path, reading)
     elif isinstance(content, bytes):
         document = shop_reading.read_shop(workbooks.read_grids(content), reading)
     elif kind == "csv":
@@ -88,7 +92,7 @@ def _opened(path: Path, choices: Choices) -> tuple[str, bytes | str]:
 def _tables_in(folder: Path, choices: Choices) -> list[Grid]:
     """A folder's CSV files, as the sheets of a workbook."""
     grids, cells = [], 0
-    for path in disk.files_in(folder, (".csv", ".tsv")):
+    for path in disk.files_in(folder, _CSV_SUFFIXES):
         with located(path.name):
             grid = csv_files.read_grid(text.decode(disk.read_bytes(path), path, choices.charset))
         grid.title, grid.file = path.stem, path.name
@@ -98,6 +102,18 @@ def _tables_in(folder: Path, choices: Choices) -> list[Grid]:
     if not grids:
         raise InputError("is a folder without CSV files. Name a file, or add orders.csv to it.")
     return grids
+
+
+def _doubt_unread_tables(folder: Path, reading: Reading) -> None:
+    """Those that are named like a sheet, and have no CSV file in their place."""
+    read = {sheet_named(path.stem) for path in disk.files_in(folder, _CSV_SUFFIXES)}
+    for path in filter(Path.is_file, disk.files_in(folder, _OTHER_TABLE_SUFFIXES)):
+        stem = path.name.partition(".")[0]
+        if sheet_named(stem) not in {*read, "notes", None}:
+            reading.doubt(
+                f"{path.name} was skipped, since only a folder's CSV files are read. If it "
+                f"matters, save it as {stem}.csv."
+            )
 
 
 def write_shop(document: Document, path: Path) -> None:

@@ -196,6 +196,16 @@ def test_templates_are_clean_and_the_same_as_a_folder(cli, tmp_path, name):
         assert deapsched.load(tmp_path / f"copy.{suffix}").to_dict() == shops[0].to_dict()
 
 
+def test_a_table_of_another_kind_in_a_folder_is_pointed_out(cli, tmp_path):
+    assert cli("template", "presses", "--output", tmp_path / "plant")[0] == 0
+    (tmp_path / "plant" / "absence.csv").unlink()
+    for name in ("orders.xlsx", "plan.xlsx", "notes.txt", "absence.xlsx", "fixed.csv.txt"):
+        (tmp_path / "plant" / name).write_text("Worker,From,To")
+    status, _, warned = cli("inspect", tmp_path / "plant")
+    assert status == 0 and warned.count("was skipped") == 2
+    assert "save it as absence.csv" in warned and "save it as fixed.csv" in warned
+
+
 def test_a_fault_in_a_folder_names_its_file(tmp_path):
     for title, rows in (BOOK | {"Rates": RATES[:2]}).items():
         with (tmp_path / f"{title}.csv").open("w", newline="") as file:
