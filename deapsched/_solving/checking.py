@@ -76,7 +76,9 @@ def _as_rounded(shop: Shop, plan: Plan) -> tuple[Shop, Plan]:
             shown_shares,
         )
         if np.isfinite(times).all() and abs(1 - shares.sum()) < plan._rounding * (1 / times).sum():
-            shares += (1 - shares.sum()) / times / (1 / times).sum()
+            # A lot of next to no time has none to give up.
+            rates = ((shares * times > plan._rounding) | (shares == shares.max())) / times
+            shares += (1 - shares.sum()) * rates / rates.sum()
             for position, share in zip(own, shares.clip(min=1e-9).tolist()):
                 tasks[position] = replace(tasks[position], share=share)
     return shop._unchecked(_rounding=plan._rounding), replace(plan, tasks=tuple(tasks))

@@ -166,3 +166,16 @@ def test_the_page_says_whether_its_value_has_weights(objective, is_weighted, tmp
 def test_an_orders_own_column_hides_none_of_the_plans(tmp_path, worked_plan):
     worked_plan.save(tmp_path / "plan.xlsx", SHOP.replace(details={"machines": ["a", "b", "c"]}))
     assert {"a", "M1"} <= set(table(tmp_path / "plan.xlsx", "orders")[0].values())
+
+
+def test_a_sliver_of_a_lot_passes_the_check_among_times_rounded_to_seconds(tmp_path):
+    """Both large lots are rounded up, and the sliver cannot give its part of that back."""
+    shop = deapsched.SplittingShop([[1, 1, 1]], start_date="2027-03-01", unit="hour")
+    shares = [1800.7 / 3600, 1799.3 / 3600 - 1e-6, 1e-6]
+    starts = [0, 0.4 / 3600, 0]
+    lots = (
+        deapsched.Task(job="J1", machine=machine, start=start, end=start + share, share=share)
+        for machine, start, share in zip(shop.machines, starts, shares)
+    )
+    deapsched.Plan(tasks=tuple(lots)).save(tmp_path / "plan.csv", shop)
+    assert deapsched.check(shop, deapsched.load_plan(tmp_path / "plan.csv")) == []
