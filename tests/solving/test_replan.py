@@ -221,7 +221,9 @@ def test_a_planner_may_say_that_a_task_has_not_begun(tmp_path, start_date):
 
 
 def test_a_new_holiday_in_a_begun_run_gives_the_end_to_type():
-    with pytest.warns(UserWarning, match="B: It has begun, and keeps its end at 8.* end at 11"):
+    with pytest.warns(
+        UserWarning, match="B: It has begun on M1, and keeps its end at 8.* end at 11"
+    ):
         replanned(SHOP.replace(holidays=[[6, 9]]))
 
 
@@ -256,3 +258,20 @@ def test_an_actual_start_at_this_moment_is_a_fact(tmp_path, start_date):
     new, places = replanned(shop, Plan(tasks=tasks, _actuals={1: (4, None)}), 4)
     new.save(path, shop)
     assert places["B"] == ("M1", 4) and deapsched.check(shop, deapsched.load_plan(path)) == []
+
+
+@pytest.mark.parametrize(
+    ("change", "times"),
+    [
+        ({"holidays": [[2, 20]]}, (0, 20, 24)),
+        ({"holidays": [[4, 20]]}, (0, 2, 22)),
+        ({"holidays": [[4, 20]], "no_pause": [True]}, (0, 20, 24)),
+        ({"processing": [[7]]}, (0, 2, 9)),
+        ({"release": [9]}, (7, 9, 13)),
+    ],
+)
+def test_a_run_behind_a_begun_setup_follows_the_changed_shop(change, times):
+    shop = deapsched.ParallelShop([[4]], jobs=["A"], first_setup=[[2]])
+    old = Task(job="A", machine="M1", setup_start=0, setup_end=2, start=2, end=6)
+    (task,) = replanned(shop.replace(**change), Plan(tasks=(old,)), 1)[0].tasks
+    assert (task.setup_start, task.start, task.end) == times

@@ -5,14 +5,19 @@ from dataclasses import replace
 
 from deapsched._errors import InputError, shown
 from deapsched._model.as_of import begun
-from deapsched._model.calendars import merged, overlap
 from deapsched._model.plan import Change, Plan
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task, batch_of, setup_span, share_of
 from deapsched._model.times import after, allowance
 from deapsched._solving.replanning.actual_times import ActualTimes
-from deapsched._solving.replanning.interruptions import LEAST_MADE, about_the_rest, share_made
+from deapsched._solving.replanning.interruptions import (
+    LEAST_MADE,
+    about_the_rest,
+    downtime_met,
+    share_made,
+)
 from deapsched._solving.replanning.mounting import left_mounted
+from deapsched._solving.replanning.pending_runs import PendingRuns
 
 # A run that had less of its planned time before the next one began has not been made.
 _LEAST_ACTUAL_SHARE = 0.5
@@ -32,6 +37,7 @@ class Facts:
         for position in sorted(range(len(self.tasks)), key=lambda p: plan.tasks[p].start):
             self._of_job[plan.tasks[position].job].append(position)
         self._unstarted, self._end_from = actual.unstarted, actual.end_from
+        self._pending_runs = PendingRuns(shop, plan, now)
         self._kept: set[int] = set()
         #: For each machine, tool and operator, the tasks whose actual times were typed.
         self._typed_on: dict[tuple[str, str], list[Task]] = defaultdict(list)
@@ -81,13 +87,14 @@ class Facts:
         if task.worker is not None and task.worker not in self._shop.workers:
             task = self.tasks[position] = replace(task, worker=None)
         is_typed = position in self._typed
+        misfit = None if is_typed else self._refit(position)
         if position in self._unstarted:
             self._give_up(
                 task, "not begun", f"It has not begun on {task.machine}, and is planned again."
             )
         elif stop := self._interruption(position):
             self._interrupt(position, stop[0])
-        elif not is_typed and (obstacle := self._obstacle(position)):
+        elif not is_typed and (obstacle := misfit or self._obstacle(position)):
             advice = "If it has begun, type its actual times into the plan."
             self._give_up(
                 task,
@@ -97,6 +104,20 @@ class Facts:
             )
         else:
             self._keep(position, is_typed)
+
+    def _refit(self, position: int) -> str | None:
+        """Move a run that is still to come to where the shop now has it, or say why not."""
+        task = self.tasks[position]
+        if after(self._now, task.start) or self._is_given(task):
+            return None
+        refitted = self._pending_runs.refitted(task)
+        if isinstance(refitted, str):
+            return refitted
+        self.tasks[position] = refitted
+        return None
+
+    def _is_given(self, task: Task) -> bool:
+        return (task.job, task.machine, round(task.end, 3)) in self._given
 
     def _interrupt(self, position: int, stop: float) -> None:
         """Where jobs are split, what a lot makes until then becomes a lot of its own."""
@@ -126,40 +147,13 @@ class Facts:
 
     def _interruption(self, position: int) -> tuple[float, float] | None:
         """The downtime that it meets, unless its times are known to be what happened."""
-        shop, task, earlier = self._shop, self.tasks[position], self._plan.now
-        machine, has_ended = self._machine[task.machine], not after(task.end, self._now)
-        is_reported = (
-            position in self._typed and self._plan._actuals.get(position, (0, 0))[1] is not None
-        )
-        if (
-            not shop.downtime
-            or is_reported
-            or (task.job, task.machine, round(task.end, 3)) in self._given
-        ):
+        task, earlier = self.tasks[position], self._plan.now
+        is_reported = self._plan._actuals.get(position, (None, None))[1] is not None
+        if is_reported or self._is_given(task):
             return None
         if earlier is not None and not after(task.end, earlier):
             return None
-        downtime, calendar = tuple(merged(shop.downtime[machine])), shop._calendar(machine)
-        lost = sum(
-            calendar.open_time(max(a, task.start), min(b, task.end))
-            for a, b in downtime
-            if a < task.end and b > task.start
-        )
-        if (
-            has_ended
-            and lost > self._margin
-            and not after(
-                self._needed(task) + lost, calendar.open_time(task.start, task.end) + self._margin
-            )
-        ):
-            return None  # Its times leave room for the downtime, so they were typed over.
-        spans = (setup_span(task), (task.start, task.end))
-        stops = (
-            overlap(downtime, a + self._margin, b - self._margin)
-            for a, b in spans
-            if b - a > 2 * self._margin
-        )
-        return next(filter(None, stops), None)
+        return downtime_met(self._shop, task, self._needed(task), self._now, self._margin)
 
     def _held(self, task: Task) -> list[tuple[str, str]]:
         shop = self._shop
@@ -285,9 +279,9 @@ class Facts:
             and self._margin < abs(given - needed) < float("inf")
         ):
             note = (
-                f"It has begun, and keeps its end at {self._when(task.end)}, although it takes "
-                f"{length(needed)} and not {length(given)}. By the shop's present times and "
-                f"calendar it would end at {self._when(self._end_from(task, task.start))}."
+                f"It has begun on {task.machine}, and keeps its end at {self._when(task.end)}. It "
+                f"takes {length(needed)}, and that gives it {length(given)}. By the shop's present "
+                f"times and calendar it would end at {self._when(self._end_from(task, task.start))}."
             )
             self.changes.append(
                 Change(

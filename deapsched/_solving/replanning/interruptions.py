@@ -1,15 +1,36 @@
-"""How much of a run was made before a downtime, and what the planner is told about the rest."""
+"""Whether a downtime interrupts a run, how much was made, and what is said about the rest."""
 
 import math
 
 from deapsched._files.sheets.headings import heading_of
+from deapsched._model.calendars import Span, merged, overlap
 from deapsched._model.shop import Shop
-from deapsched._model.task import Task
+from deapsched._model.task import Task, setup_span
+from deapsched._model.times import after
 
 # Planners round a lowered quantity up. This times the share that was made is the room for that.
 _ROUNDED_UP = 0.1
 # A smaller share of a run counts as nothing.
 LEAST_MADE = 0.005
+
+
+def downtime_met(shop: Shop, task: Task, needed: float, now: float, margin: float) -> Span | None:
+    """The first that overlaps its setup or its run by more than `margin`."""
+    if not shop.downtime:
+        return None
+    machine = shop.machines.index(task.machine)
+    downtime, calendar = tuple(merged(shop.downtime[machine])), shop._calendar(machine)
+    lost = sum(
+        calendar.open_time(max(a, task.start), min(b, task.end))
+        for a, b in downtime
+        if a < task.end and b > task.start
+    )
+    has_room = not after(needed + lost, calendar.open_time(task.start, task.end) + margin)
+    if not after(task.end, now) and lost > margin and has_room:
+        return None  # Its times leave room for the downtime, so they were typed over.
+    spans = (setup_span(task), (task.start, task.end))
+    stops = (overlap(downtime, a + margin, b - margin) for a, b in spans if b - a > 2 * margin)
+    return next(filter(None, stops), None)
 
 
 def share_made(shop: Shop, task: Task, until: float) -> float:
