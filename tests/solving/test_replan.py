@@ -275,3 +275,11 @@ def test_a_run_behind_a_begun_setup_follows_the_changed_shop(change, times):
     old = Task(job="A", machine="M1", setup_start=0, setup_end=2, start=2, end=6)
     (task,) = replanned(shop.replace(**change), Plan(tasks=(old,)), 1)[0].tasks
     assert (task.setup_start, task.start, task.end) == times
+
+
+def test_an_interrupted_task_with_more_to_come_is_not_shortened_by_its_quantity():
+    shop = deapsched.GroupFlowShop([[4, 4]], jobs=["A"], downtime=[[[2, 5]], []])
+    old = Plan(tasks=(*plan_of(A=("M1", 0)).tasks, *plan_of(A=("M2", 4)).tasks))
+    assert replanned(shop, old, 3)[0].changes[0].note.endswith("will end as its actual end.")
+    new, _ = replanned(shop, replace(old, _actuals={0: (None, 7)}), 3)
+    assert [(task.start, task.end) for task in new.tasks] == [(0, 7), (7, 11)]

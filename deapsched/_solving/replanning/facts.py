@@ -136,8 +136,8 @@ class Facts:
             self.changes.append(Change(task.job, "interrupted", note))
             return
         done = share_made(shop, task, min(stop, self._now)) * has_run
-        is_whole_job = len(self._of_job[task.job]) == 1
-        rest = about_the_rest(shop, task, done, self._needed(task), is_whole_job)
+        is_last = self._of_job[task.job][-1] == position
+        rest = about_the_rest(shop, task, done, self._needed(task), is_last)
         self._give_up(task, "interrupted", cause + rest)
 
     def _give_up(self, task: Task, kind: str, note: str) -> None:
@@ -280,11 +280,9 @@ class Facts:
         ):
             note = (
                 f"It has begun on {task.machine}, and keeps its end at {self._when(task.end)}. It "
-                f"takes {length(needed)}, and that gives it {length(given)}. By the shop's present "
-                f"times and calendar it would end at {self._when(self._end_from(task, task.start))}."
+                f"takes {length(needed)}, but has {length(given)} until then. By the shop's "
+                "present times and calendar it would end at "
+                f"{self._when(self._end_from(task, task.start))}. To change that, type its actual "
+                "end into the plan."
             )
-            self.changes.append(
-                Change(
-                    task.job, "note", f"{note} To change that, type its actual end into the plan."
-                )
-            )
+            self.changes.append(Change(task.job, "note", note))

@@ -39,16 +39,22 @@ def share_made(shop: Shop, task: Task, until: float) -> float:
     return calendar.open_time(task.start, max(task.start, until)) / planned if planned else 0.0
 
 
-def about_the_rest(shop: Shop, task: Task, done: float, needed: float, is_whole_job: bool) -> str:
-    """Goes on from the cause. `needed` is the time that the shop now gives the whole run."""
+def about_the_rest(shop: Shop, task: Task, done: float, needed: float, is_last: bool) -> str:
+    """Goes on from the cause. `needed` is the time that the shop now gives the whole run.
+
+    A lower quantity would shorten all of the job's tasks, so it is advised only for the last.
+    """
     planned = shop._calendar(shop.machines.index(task.machine)).open_time(task.start, task.end) or 1
     # Against that time, since its quantity may have been lowered.
     share_left = planned * (1 - done) / (needed or planned)
     if done > LEAST_MADE and share_left > 1 - _ROUNDED_UP * done:
         return f". About {done:.0%} was made, and the rest is planned with a new setup."
-    left = [own * share_left for own in _quantities(shop, task.job) if is_whole_job]
+    left = [own * share_left for own in _quantities(shop, task.job)]
     rest = f" to {math.ceil(round(left[0], 6))}" if left else ""
-    made = f" About {done:.0%} was made; to plan only the rest, lower its quantity{rest}."
+    advice = f"to plan only the rest, lower its quantity{rest}"
+    if not is_last:
+        advice = "if it goes on after the downtime, type when it will end as its actual end"
+    made = f" About {done:.0%} was made; {advice}."
     again = ", so it is planned again in full, as though its setup and run had not begun."
     return again + made * (done > LEAST_MADE)
 
