@@ -123,3 +123,13 @@ def test_a_badly_scaled_model_proves_nothing(forbidden, offset):
         plan = deapsched.solve(shop, algorithm="mip", parameters={"warm_start": False})
     assert plan.status in ("feasible", "unknown")
     assert plan.lower_bound <= optimum(REFERENCES["group_flow"].outcomes(shop), "total_tardiness")
+
+
+def test_runs_of_no_length_keep_the_order_of_the_models_path():
+    """Only the order J3, J2, J1 needs no setup, and all three run at time 1."""
+    setup = [[0, 5, 5], [0, 0, 5], [5, 0, 0]]
+    rules = {"first_setup": [[5, 5, 0]], "now": 1, "horizon": 1, "tool": ["T", "U", "V"]}
+    shop = deapsched.ParallelShop([[0]] * 3, setup=[setup], **rules)
+    milp = deapsched.Milp(shop, objective="total_setup_time")
+    milp.model.optimize()
+    assert [task.job for task in milp.plan().tasks] == ["J3", "J2", "J1"]

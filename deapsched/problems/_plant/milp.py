@@ -321,9 +321,19 @@ class PlantModel(PlantFormulation):
                 self.require(last >= run.end - run.up * (1 - run.placed[machine]))
             yield last
 
+    def _runs_in_order(self) -> list[Run]:
+        """Along each machine's path, which the times of runs of no length do not tell."""
+        following = {(s.machine, s.previous): s.run for s in self.steps if chosen(s.used)}
+        ordered = []
+        for machine in self.machines:
+            run = None
+            while (run := following.pop((machine, run), None)) is not None:
+                ordered.append(run)
+        return list(dict.fromkeys([*ordered, *self.runs]))
+
     def tasks(self) -> list[Task]:
         shop, tasks = self.shop, []
-        for run in self.runs:
+        for run in self._runs_in_order():
             for machine in (machine for machine, here in run.placed.items() if chosen(here)):
                 leader = next((own for own, joined in run.leaders if chosen(joined)), run)
                 start, fields = max(0.0, solved(leader.start)), dict[str, Any]()
