@@ -133,3 +133,12 @@ def test_runs_of_no_length_keep_the_order_of_the_models_path():
     milp = deapsched.Milp(shop, objective="total_setup_time")
     milp.model.optimize()
     assert [task.job for task in milp.plan().tasks] == ["J3", "J2", "J1"]
+
+
+@pytest.mark.parametrize("rules", [{}, {"tool": ["T"]}])
+@pytest.mark.parametrize("objective", ["total_completion_time", "total_setup_time"])
+@pytest.mark.parametrize(("horizon", "status"), [(3, "INFEASIBLE"), (4, "OPTIMAL")])
+def test_the_model_holds_fixed_work_to_the_horizon(rules, objective, horizon, status):
+    fixed = [{"job": "J1", "machine": "M1", "start": 1, "end": 4}]
+    shop = deapsched.ParallelShop([[3]], horizon=horizon, fixed=fixed, **rules)
+    assert deapsched.Milp(shop, objective=objective).model.optimize().name == status

@@ -15,6 +15,7 @@ from deapsched._model.objectives import OBJECTIVES, Objective
 from deapsched._model.plant_fields import PAUSE_FIELDS
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.task import Task
+from deapsched._model.times import after
 from deapsched.problems._exact.pauses import grid_obstacle, refuse_pauses
 
 Expression = Any
@@ -59,6 +60,9 @@ class Formulation(ABC):
             "value", low=-math.inf if objective == "max_lateness" else 0, up=math.inf
         )
         self.build()
+        fixed_end = max((task.end for task in shop.fixed or ()), default=0.0)
+        if shop.horizon is not None and after(fixed_end, shop.horizon):
+            self.require(self.variable("fixed_end") >= fixed_end)
         if cutoff < math.inf:
             self.require(self.value <= cutoff)
         self.model.objective = mip.minimize(self.value + 0)
