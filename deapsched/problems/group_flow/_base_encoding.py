@@ -31,7 +31,7 @@ from deapsched.problems._sweeps.search import OWN_SWEEPS, Sweeps, sweeps_for
 from deapsched.problems.group_flow import _specialists as specialists
 from deapsched.problems.group_flow import _tuning as tuning
 from deapsched.problems.group_flow._beam.search import beams
-from deapsched.problems.group_flow._crew import cheapest_crew, nearest_crew
+from deapsched.problems.group_flow._crew import cheapest_crew, nearest_crew, slowdowns
 from deapsched.problems.group_flow._greedy import State
 from deapsched.problems.group_flow._tables import (
     is_plain,
@@ -99,9 +99,9 @@ class GroupEncoding(Encoding):
 
     @cached_property
     def usual_crew(self) -> Ints:
-        """The crew with the least setup time on average."""
+        """The crew with the least setup time on average, closed time included."""
         weight = self.tables.setup.mean(axis=(0, 1)) + 1e-9
-        return cheapest_crew(self.tables.factor * weight[:, None])
+        return cheapest_crew(self.tables.factor * slowdowns(self.shop) * weight[:, None])
 
     def latest_end(self) -> float:
         return self._latest_end

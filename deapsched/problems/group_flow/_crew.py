@@ -8,6 +8,9 @@ from deapsched._errors import InputError
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.values import Floats, Ints
 
+# A worker who is back later is slow, but far better than one who never meets the machine's shifts.
+_LEAST_OPEN_SHARE, _NEVER_THERE = 1e-3, 1e9
+
 
 def factors(shop: Shop) -> Floats:
     """`[machine, worker]`; infinite where the worker is not qualified, or fixed elsewhere."""
@@ -16,6 +19,19 @@ def factors(shop: Shop) -> Floats:
         others = np.array(shop.workers) != worker
         factor[shop.machines.index(name), others] = np.inf
     return factor
+
+
+def slowdowns(shop: Shop) -> Floats:
+    """`[machine, worker]`: about how many times longer a setup takes for closed time."""
+    result = np.ones((len(shop.machines), len(shop.workers)))
+    if not shop._features & {"worker_shifts", "absence"}:
+        return result
+    now, span = shop.now or 0.0, float(shop.processing.sum(axis=0).max()) + (shop.period or 1.0)
+    for machine, worker in np.ndindex(result.shape):
+        calendar = shop._calendar(machine, worker)
+        share = max(calendar.open_time(now, now + span) / span, _LEAST_OPEN_SHARE)
+        result[machine, worker] = 1 / share if calendar.longest else _NEVER_THERE
+    return result
 
 
 def cheapest_crew(cost: Floats) -> Ints:

@@ -121,3 +121,25 @@ def test_the_generator_follows_its_levels():
     shop = deapsched.generate("group", machines=6, groups_level=3, jobs_level=3, setup_level=3)
     assert 11 <= len(shop.families) <= 16 and set(np.bincount(shop.family_index)) <= {8, 9, 10}
     assert (shop.setup[0].min(), shop.setup[-1].max(), shop.processing.max()) == (300, 50, 20)
+
+
+@pytest.mark.parametrize("algorithm", ["edd", "neh"])
+@pytest.mark.parametrize(
+    ("rules", "crew"),
+    [
+        (
+            {
+                "period": 24,
+                "shifts": [[[14, 22]], [[6, 14]]],
+                "worker_shifts": [[[6, 14]], [[14, 22]], []],
+            },
+            ["B", "A"],
+        ),
+        ({"absence": [[[0, 99]], [], []], "setup_factor": [[1, 1], [2, 3], [3, 2]]}, ["B", "C"]),
+    ],
+)
+def test_a_crew_that_is_not_searched_is_chosen_among_those_who_are_there(algorithm, rules, crew):
+    shop = deapsched.GroupFlowShop(
+        [[2, 2]], due=[20], first_setup=[[1], [1]], workers=["A", "B", "C"], **rules
+    )
+    assert [task.worker for task in deapsched.solve(shop, algorithm=algorithm).tasks] == crew
