@@ -9,9 +9,12 @@ from deapsched._errors import Faults, listing, shown
 from deapsched._model.doubts import Doubt
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.task import share_of
-from deapsched._model.times import TOLERANCE, slack
+from deapsched._model.times import TOLERANCE, allowance, slack
 from deapsched._model.values import Ints
 from deapsched.problems._checks import Findings, Inspection
+
+# In allowances for rounding.
+_SHORTEST_SHIFT = 100
 
 
 def open_stages(shop: Shop) -> list[list[int]]:
@@ -65,9 +68,30 @@ def require_possible(shop: Shop, conflicts: Callable[[Inspection], Findings]) ->
                 faults.add(f"fixed: {shown(task.job)} has a share of {task.share}. Give {wanted}.")
         for finding in conflicts(Inspection(shop, shop.fixed)) if shop.fixed else ():
             faults.add(f"fixed: {finding} Correct these tasks, or remove one.")
+        for fault in _too_short_for_rounding(shop):
+            faults.add(fault)
         if "shifts" in shop._features and not faults:
             for fault in _without_room(shop):
                 faults.add(fault)
+
+
+def _too_short_for_rounding(shop: Shop) -> Iterator[str]:
+    """Shifts that would be lost in the last digits of the times at which they are worked."""
+    if not shop._features & {"shifts", "worker_shifts"}:
+        return
+    start = max(shop.now or 0.0, table_or(shop.release, 0, 1).max())
+    start = max([start, *(task.end for task in shop.fixed or ())])
+    work = shop.processing.min(axis=1).sum()
+    for number, name in enumerate((*shop.machines, *shop.workers)):
+        calendar = shop._calendars[number]
+        end = start + (work / calendar.open_share if calendar.longest else 0.0)
+        if 0 < calendar.longest < _SHORTEST_SHIFT * allowance(end):
+            field = "shifts" if number < len(shop.machines) else "worker_shifts"
+            yield (
+                f"{field}: {shown(name)} works for only {calendar.longest:g} at a time, which is "
+                f"too short to tell apart in times of up to {end:g}. Lengthen a shift, or count "
+                "time from a later start."
+            )
 
 
 def _without_room(shop: Shop) -> Iterator[str]:

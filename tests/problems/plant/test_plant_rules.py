@@ -136,6 +136,16 @@ def test_batches_skips_and_lots():
             {"period": 8, "shifts": [[[7, 9]], []], "no_pause": [True] * 2},
             "'J1' fits into no open stretch. It takes 3 on 'M1', which is open for 2",
         ),
+        (
+            ParallelShop,
+            {"period": 0.001, "shifts": [[[0, 0.0005]], None], "now": 1e11},
+            "shifts: 'M1' works for only 0.0005 at a time",
+        ),
+        (
+            ParallelShop,
+            {"period": 24, "workers": ["W"], "worker_shifts": [[[0, 1e-5]]]},
+            "worker_shifts: 'W' works for only 1e-05 at a time",
+        ),
         (ParallelShop, {"no_pause": ["yes", True]}, "must be true or false"),
         (ParallelShop, {"holidays": [[0, 1]] * 10_001}, "exceed the limit of 10,000"),
         (ParallelShop, {"mounted": ["Red", None]}, "unknown job 'Red'"),
