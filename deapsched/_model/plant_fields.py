@@ -138,10 +138,11 @@ def _fixed(rows: Any, axes: Mapping[str, Axis]) -> tuple[Task, ...]:
                 for kind, names in known.items():
                     if getattr(task, kind) not in names:
                         raise unknown(kind, getattr(task, kind), axes[kind][1])
-                times = [0, *setup_span(task), task.start, task.end, limits.LARGEST_NUMBER]
+                times = [0, *setup_span(task), task.start, task.end]
                 if times != sorted(times):
                     raise InputError(
                         f"the times of {shown(task.job)} are out of order. They must rise from 0, "
                         "through setup_start, setup_end and start, to end."
                     )
+                values.amount("end", task.end)
     return tuple(tasks)

@@ -5,6 +5,7 @@ from functools import partial, update_wrapper
 
 from deap import base, tools
 
+from deapsched._errors import shown
 from deapsched._model.individual import copy_of
 from deapsched._model.own_functions import TimetableFunction, require_constraints
 from deapsched._model.randomness import is_foreign
@@ -14,6 +15,7 @@ from deapsched.operators._containers import mated, mutated
 from deapsched.operators._selection import selTournament
 from deapsched.problems._encoding import Encoding
 from deapsched.problems._registry import family_of
+from deapsched.problems._specialist import require_features
 
 
 def make_toolbox(
@@ -65,9 +67,11 @@ def register(
     """
     family, ranks = family_of(shop), require_ranks(shop, objective)
     rules = require_constraints(constraints)
-    chosen = family.encoding(encoding or family._default_encoding(shop, ranks, not rules))(
-        shop, ranks
-    )
+    kind = family.encoding(encoding or family._default_encoding(shop, ranks, not rules))
+    if encoding and kind._features is not None:
+        remedy = "Leave out encoding, for one that does."
+        require_features(shop, kind._features, f"the encoding {shown(encoding)}", remedy)
+    chosen = kind(shop, ranks)
     chosen._constraints = rules
     toolbox_of(chosen, toolbox)
     if objective is None:  # A shop's own objectives are ranked, as DEAP compares fitnesses.

@@ -36,7 +36,9 @@ class Specialist:
             raise InputError(f"{what} minimises {names}, not {objective}. Choose another.")
 
 
-def require_features(shop: Shop, features: frozenset[str], what: str) -> None:
+def require_features(
+    shop: Shop, features: frozenset[str], what: str, remedy: str = "Choose another."
+) -> None:
     """Refuse by name a rule that `what` would ignore."""
     for feature in sorted(shop._features - features):
-        raise InputError(f"{what} cannot honour the shop's {feature}. Choose another.")
+        raise InputError(f"{what} cannot honour the shop's {feature}. {remedy}")

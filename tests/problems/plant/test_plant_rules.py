@@ -155,6 +155,7 @@ def test_batches_skips_and_lots():
             "fixed: M1 is busy with J1 until 3",
         ),
         (ParallelShop, {"fixed": [task(1, 1, 3, 0)]}, "task 1: the times of 'J1' are out of order"),
+        (ParallelShop, {"fixed": [task(1, 1, 0, 2e12)]}, "task 1: end is 2"),
         (ParallelShop, {"fixed": [task(1, 3, 0, 3)]}, "unknown machine 'M3'"),
         (
             ParallelShop,
@@ -306,3 +307,9 @@ def test_a_dated_shop_is_told_its_obstacles_by_the_clock():
 def test_a_range_stands_for_its_list():
     shop = ParallelShop([range(1, 3)] * 2, due=range(5, 7), holidays=[range(2)])
     assert shop.to_dict() == ParallelShop([[1, 2]] * 2, due=[5, 6], holidays=[[0, 1]]).to_dict()
+
+
+def test_an_encoding_that_was_asked_for_refuses_a_rule_under_its_own_name():
+    shop = HybridFlowShop(TIMES, **LINE, **DAYS)
+    with pytest.raises(InputError, match="encoding 'order' cannot honour .* Leave out encoding"):
+        deapsched.make_toolbox(shop, encoding="order")
