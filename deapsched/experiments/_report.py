@@ -33,9 +33,10 @@ def write_report(folder: PathLike) -> Tables:
     """
     from deapsched import plots
 
-    root, found = Path(folder), analyse(load_results(folder))
+    root, results = Path(folder), load_results(folder)
+    found, objectives = analyse(results), sorted({r["objective"] for r in results} - {None})
     charts = {"intervals": plots.means, "ability": plots.workforce}
-    page = ["# Results"]
+    page = ["# Results", f"The values are those of {', '.join(map(_text, objectives))}."]
     for name, caption in _CAPTIONS.items():
         if table := found.get(name):
             disk.write_text(

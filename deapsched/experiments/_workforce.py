@@ -62,7 +62,7 @@ def decision_table(
     """Work out what a rise in work ability changes, in percent: the objective, and the wage bill.
 
     Args:
-        values: The makespan at each ability.
+        values: The objective's value at each ability.
         wage_steps: Raises, in percent of the basic wage, for each 12.5 points of ability.
 
     Returns:

@@ -66,6 +66,7 @@ def test_a_tidy_table_a_report_and_charts(cli, study, tmp_path):
     assert {"report.md", "anova.csv", "factors.csv", "intervals.png"} <= {
         path.name for path in (tmp_path / "out").iterdir()
     }
+    assert "The values are those of makespan." in (tmp_path / "out/report.md").read_text()
     assert cli("plot", "means", tmp_path / "out", "--output", tmp_path / "means.svg")[0] == 0
     assert cli("plot", "workforce", tmp_path / "out")[0] == 2
 
