@@ -126,7 +126,7 @@ class Inspection:
         shop, machine = self.shop, self.machine[task.machine]
         needed = shop.processing[self.job[task.job], machine]
         if needed == math.inf:
-            yield f"{task.machine} cannot run {task.job}."
+            yield f"{task.machine} cannot run {task.job}, as it would at {self.when(task.start)}."
             return
         needed *= share_of(task)
         faults = list(self._work(where, task, (task.start, task.end), needed, None, " to run"))
@@ -156,19 +156,21 @@ class Inspection:
         )
         given = calendar.open_time(start, end) if has_pauses else end - start
         if self._differs(start + given if has_pauses else end, start + needed):
-            how = (
-                f" of open time from {self.when(start)} to {self.when(end)}"
-                if has_pauses
-                else plainly
-            )
-            yield f"{what} is given {self.length(given)}{how}, but takes {self.length(needed)}."
+            how, more = plainly, f" It starts at {self.when(start)}."
+            if has_pauses:
+                how = f" of open time from {self.when(start)} to {self.when(end)}"
+                away = self.shop._calendar(machine).open_time(start, end) - given
+                more = f" {worker} is away for {self.length(away)} in between." * after(away, 0)
+            takes = f"but takes {self.length(needed)}."
+            yield f"{what} is given {self.length(given)}{how}, {takes}{more}"
         if not self.passes(end - self.rounding, start):
             return
         margin = allowance(end) + self.rounding
-        who = task.machine if worker is None else f"{task.machine} or {worker}"
         for verb, time, inside in (("starts", start, start + margin), ("ends", end, end - margin)):
             if has_pauses and given > 2 * margin and not calendar.is_open(inside):
-                yield f"{what} {verb} at {self.when(time)}, while {who} is closed."
+                is_open = self.shop._calendar(machine).is_open(inside)
+                cause = f"{worker} is away" if is_open else f"{task.machine} is closed"
+                yield f"{what} {verb} at {self.when(time)}, while {cause}."
         if self._downtime and (
             stop := overlap(self._downtime[machine], start + margin, end - margin)
         ):
@@ -240,9 +242,10 @@ class Inspection:
                     needed = 0.0 if is_within_block else shop.setup[machine, origin, family]
                 if shop.first_setup is not None and (origin is None or id(task) in remounted):
                     needed = max(needed, shop.first_setup[machine, family])
-                origin = family
                 if not self.is_fixed(task):
-                    yield from self._setup(task, needed)
+                    is_mounted = previous is None and origin is not None
+                    yield from self._setup(task, needed, is_mounted)
+                origin = family
 
     def workers(self) -> Findings:
         """Nobody does two setups at once."""
@@ -254,19 +257,23 @@ class Inspection:
         for worker, spans in duties.items():
             yield from self.clashes(worker, spans)
 
-    def _setup(self, task: Task, needed: float) -> Findings:
+    def _setup(self, task: Task, needed: float, is_from_mounted: bool) -> Findings:
         shop, machine = self.shop, self.machine[task.machine]
-        what = f"The setup for {task.job} on {task.machine}"
+        origin = f" from the mounted {shop.mounted[machine]}" if shop.mounted else ""
+        what = f"The setup{origin * is_from_mounted} for {task.job} on {task.machine}"
         if task.worker is not None:
             worker = self.worker[task.worker]
             factor = 1.0 if shop.setup_factor is None else shop.setup_factor[worker, machine]
             if factor == math.inf:
-                yield f"{task.worker} is not qualified for {task.machine}, to set up {task.job}."
+                yield (
+                    f"{task.worker} is not qualified for {task.machine}, to set up {task.job} at "
+                    f"{self.when(setup_span(task)[0])}."
+                )
                 return
             needed *= factor
             if shop.worker_setup is not None:
                 needed += shop.worker_setup[worker, self.job[task.job], machine]
         elif shop.workers and (needed > 0 or shop.worker_setup is not None):
-            yield f"{what} has no worker."
+            yield f"{what} has no worker, before the run at {self.when(task.start)}."
             return
         yield from self._work(what, task, setup_span(task), needed, task.worker)

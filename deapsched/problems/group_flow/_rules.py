@@ -14,7 +14,7 @@ from deapsched._model.arguments import Intervals, Labels, Row, Table, Tables, fi
 from deapsched._model.fields import DATE_FIELDS
 from deapsched._model.plant_fields import PLANT_FIELDS
 from deapsched._model.shop import Shop
-from deapsched._model.task import Task
+from deapsched._model.task import Task, setup_span
 from deapsched._model.times import after
 from deapsched.problems._checks import Findings, Inspection
 from deapsched.problems._plant import validation
@@ -115,7 +115,7 @@ def violations(shop: GroupFlowShop, tasks: Sequence[Task]) -> Findings:
     yield from missing
     yield from inspection.times()
     yield from inspection.queues()
-    yield from _crew(tasks)
+    yield from _crew(inspection)
     if not missing:
         yield from _line(inspection)
 
@@ -131,7 +131,7 @@ def _fixed_conflicts(inspection: Inspection) -> Findings:
     ]
     yield from gaps or _line(inspection)
     yield from inspection.queues()
-    yield from _crew(inspection.tasks)
+    yield from _crew(inspection)
     begun = [
         family for family, _ in groupby(inspection.on_machine[shop.machines[0]], inspection.family)
     ]
@@ -147,7 +147,10 @@ def _line(inspection: Inspection) -> Findings:
         arrival = {task.job: task for task in upstream}
         for a, b in zip(upstream, downstream):
             if a.job != b.job:
-                yield f"{b.machine} runs {b.job} where {a.machine} runs {a.job}, out of order."
+                yield (
+                    f"{b.machine} runs {b.job} where {a.machine} runs {a.job}, out of order, at "
+                    f"{inspection.when(b.start)}."
+                )
                 break
         for task in downstream:
             source = arrival[task.job]
@@ -157,21 +160,34 @@ def _line(inspection: Inspection) -> Findings:
                     "before it "
                     f"leaves {source.machine} at {inspection.when(source.end)}."
                 )
-    blocks = Counter(family for family, _ in groupby(queues[0], inspection.family))
-    for family, count in blocks.items():
-        if count > 1:
-            yield f"The family {(shop.families or shop.jobs)[family]} is split into {count} blocks."
+    blocks = defaultdict(list)
+    for family, block in groupby(queues[0], inspection.family):
+        blocks[family].append(next(block))
+    for family, firsts in blocks.items():
+        if len(firsts) > 1:
+            yield (
+                f"The family {(shop.families or shop.jobs)[family]} is split into {len(firsts)} "
+                f"blocks. The second begins with {_place(inspection, firsts[1])}."
+            )
 
 
-def _crew(tasks: Sequence[Task]) -> Findings:
-    workers_of, machines_of = defaultdict(set), defaultdict(set)
-    for task in tasks:
+def _place(inspection: Inspection, task: Task) -> str:
+    return f"{task.job} on {task.machine} at {inspection.when(setup_span(task)[0])}"
+
+
+def _crew(inspection: Inspection) -> Findings:
+    first_on: dict[str, dict[str, Task]] = defaultdict(dict)
+    first_of: dict[str, dict[str, Task]] = defaultdict(dict)
+    for task in sorted(inspection.tasks, key=lambda task: task.start):
         if task.worker is not None:
-            workers_of[task.machine].add(task.worker)
-            machines_of[task.worker].add(task.machine)
-    for machine, workers in workers_of.items():
-        if len(workers) > 1:
-            yield f"{machine} has the workers {' and '.join(sorted(workers))}, but must keep one."
-    for worker, machines in machines_of.items():
-        if len(machines) > 1:
-            yield f"{worker} works on {' and '.join(sorted(machines))}, but must keep to one."
+            first_on[task.machine].setdefault(task.worker, task)
+            first_of[task.worker].setdefault(task.machine, task)
+    for firsts, fault in (
+        (first_on, "{} has the workers {}, but must keep one."),
+        (first_of, "{} works on {}, but must keep to one."),
+    ):
+        for name, own in firsts.items():
+            if len(own) > 1:
+                change = _place(inspection, list(own.values())[1])
+                names = " and ".join(sorted(own))
+                yield f"{fault.format(name, names)} The change comes with {change}."

@@ -271,5 +271,6 @@ def _routes(inspection: Inspection) -> Findings:
                 yield (
                     f"{job} waits {inspection.length(entered.start - left.end)} between "
                     f"{left.machine} and "
-                    f"{entered.machine}, and may wait {inspection.length(limit)}."
+                    f"{entered.machine}, and may wait {inspection.length(limit)}. It starts there "
+                    f"at {inspection.when(entered.start)}."
                 )

@@ -44,7 +44,12 @@ def findings(shop, *tasks):
         (
             SETTER | {"absence": [[[0, 2]]]},
             task(1, 1, 4, 7, (0, 4), worker="W"),
-            "M1 or W is closed",
+            "starts at 0, while W is away",
+        ),
+        (
+            SETTER | {"absence": [[[1, 3]]]},
+            task(1, 1, 4, 7, (0, 2), worker="W"),
+            "is given 1 of open time from 0 to 2, but takes 2. W is away for 1 in between",
         ),
         (
             SETTER | {"downtime": [[[1, 2]], []]},
@@ -62,7 +67,11 @@ def findings(shop, *tasks):
             task(1, 1, 1, 4),
             "tool T has two things at once: J2 on M2 (0 to 2)",
         ),
-        ({"mounted": ["J2", None], "setup": [[[0, 0], [4, 0]]] * 2}, task(1, 1, 0, 3), "takes 4"),
+        (
+            {"mounted": ["J2", None], "setup": [[[0, 0], [4, 0]]] * 2},
+            task(1, 1, 1, 4),
+            "from the mounted J2 for J1 on M1 is given 0, but takes 4. It starts at 1",
+        ),
         ({"fixed": [task(1, 1, 0, 1)], "release": [5, 0]}, task(1, 1, 0, 1), ""),
         ({"fixed": [task(1, 1, 0, 3)]}, task(1, 1, 1, 4), "J1 is fixed on M1 from 0 to 3, but"),
         (
@@ -75,6 +84,15 @@ def findings(shop, *tasks):
 def test_each_broken_rule_is_named_with_its_job_place_and_time(rules, first, words):
     found = findings(ParallelShop(TIMES, **rules), first, task(2, 2, 0, 2))
     assert words in found if words else not found
+
+
+def test_a_lines_order_and_crew_are_named_with_their_job_place_and_time():
+    shop = GroupFlowShop([[1, 1]] * 2, workers=["V", "W"])
+    first = task(1, 1, 0, 1, worker="V"), task(2, 1, 1, 2, worker="W")
+    found = findings(shop, *first, task(2, 2, 2, 3, worker="W"), task(1, 2, 3, 4))
+    assert "M2 runs J2 where M1 runs J1, out of order, at 2" in found
+    assert "must keep one. The change comes with J2 on M1 at 1" in found
+    assert "must keep to one. The change comes with J2 on M2 at 2" in found
 
 
 def test_a_tool_that_has_been_elsewhere_needs_a_first_setup():
