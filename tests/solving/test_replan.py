@@ -283,3 +283,16 @@ def test_an_interrupted_task_with_more_to_come_is_not_shortened_by_its_quantity(
     assert replanned(shop, old, 3)[0].changes[0].note.endswith("will end as its actual end.")
     new, _ = replanned(shop, replace(old, _actuals={0: (None, 7)}), 3)
     assert [(task.start, task.end) for task in new.tasks] == [(0, 7), (7, 11)]
+
+
+def test_a_repeat_order_on_a_group_line_is_told_how_to_get_a_block():
+    def line(jobs):
+        family = [job[0] for job in jobs]
+        return deapsched.GroupFlowShop(
+            [[4]] * len(jobs), jobs=jobs, families=["A", "B"], family=family
+        )
+
+    old = plan_of(A1=("M1", 0), B1=("M1", 4))
+    with pytest.raises(deapsched.InputError, match="'A2' .* ended when 'B1' began.* remove them"):
+        replanned(line(["A1", "B1", "A2"]), old)
+    assert replanned(line(["B1", "A2"]), old)[1]["A2"] == ("M1", 8)

@@ -83,6 +83,7 @@ class GroupFlowShop(Shop):
                 )
             with faults.collecting():
                 validation.require_possible(self, _fixed_conflicts)
+                _require_open_blocks(self)
             require_full_crew(self)
 
     def _stages(self) -> list[list[int]]:
@@ -132,12 +133,24 @@ def _fixed_conflicts(inspection: Inspection) -> Findings:
     yield from gaps or _line(inspection)
     yield from inspection.queues()
     yield from _crew(inspection)
-    begun = [
-        family for family, _ in groupby(inspection.on_machine[shop.machines[0]], inspection.family)
-    ]
-    for job, family in zip(shop.jobs, shop.family_index.tolist()):
-        if family in begun[:-1] and job not in queues[0]:
-            yield f"{job} is still to run, but the block of its family is over."
+
+
+def _require_open_blocks(shop: Shop) -> None:
+    begun = validation.begun_jobs(shop).tolist()
+    families = shop.family_index.tolist()
+    ended = {
+        families[one]: other for one, other in pairwise(begun) if families[one] != families[other]
+    }
+    with Faults() as faults:
+        for job in sorted(set(range(len(families))) - set(begun)):
+            if families[job] in ended:
+                family = shown((shop.families or shop.jobs)[families[job]])
+                faults.add(
+                    f"fixed: {shown(shop.jobs[job])} is still to run, but a group_flow shop runs "
+                    f"each family in one block, and that of {family} ended when "
+                    f"{shown(shop.jobs[ended[families[job]]])} began. Give it a family of its "
+                    f"own; or, once the other jobs of {family} are done, remove them."
+                )
 
 
 def _line(inspection: Inspection) -> Findings:
