@@ -296,3 +296,11 @@ def test_a_repeat_order_on_a_group_line_is_told_how_to_get_a_block():
     with pytest.raises(deapsched.InputError, match="'A2' .* ended when 'B1' began.* remove them"):
         replanned(line(["A1", "B1", "A2"]), old)
     assert replanned(line(["B1", "A2"]), old)[1]["A2"] == ("M1", 8)
+
+
+def test_a_setup_that_changes_hands_is_listed():
+    rules = {"first_setup": [[2]], "workers": ["Bob", "Dee"], "absence": [[[0, 99]], []]}
+    shop = deapsched.ParallelShop([[4]], jobs=["A"], release=[8], **rules)
+    old = Task(job="A", machine="M1", worker="Bob", setup_start=6, setup_end=8, start=8, end=12)
+    new, _ = replanned(shop, Plan(tasks=(old,)))
+    assert new.changes == (("A", "moved", "Dee sets it up on M1 instead of Bob."),)

@@ -50,6 +50,12 @@ def changes_between(
             yield Change(
                 job, kind, f"It runs {timeline.length(abs(shift))} {kind}, {times}.{lateness}"
             )
+        elif handovers := [
+            f"{b.worker} sets it up on {b.machine} instead of {a.worker}."
+            for a, b in pairs
+            if a.worker and b.worker and a.worker != b.worker
+        ]:
+            yield Change(job, "moved", " ".join(handovers))
 
 
 def _by_job(tasks: Sequence[Task]) -> dict[str, list[Task]]:
