@@ -88,7 +88,7 @@ class Lateness:
         shop, job, tasks = self._shop, self._job[name], self._of_job[name]
         assert shop.due is not None
         times, names = dict.fromkeys(CAUSES, 0.0), defaultdict[str, list[str]](list)
-        route = tasks[-1:] if shop.splits_jobs else tasks
+        route = [t for t in tasks if t.machine == tasks[-1].machine or not shop.splits_jobs]
         ready = min(route[0].start, 0.0 if shop.release is None else float(shop.release[job]))
         others = [
             (self._of_job[o][-1].end, o) for o in (shop.after or {job: ()})[job] if self._of_job[o]

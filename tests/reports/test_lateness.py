@@ -77,3 +77,12 @@ def test_an_idle_setter_is_not_blamed_for_a_run_that_waits_for_a_downtime():
     times = {"setup_start": 3, "setup_end": 4, "start": 6, "end": 11}
     tasks = [deapsched.Task(job="J1", machine="M1", worker="W", **times)]
     assert Lateness(shop, tasks).delay("J1").times == {"downtime": 5, "setup": 1, "run": 5}
+
+
+def test_an_orders_own_earlier_lot_is_no_wait_for_its_machine():
+    def lot(job, start, end, share):
+        return deapsched.Task(job=job, machine="M1", start=start, end=end, share=share)
+
+    shop = deapsched.SplittingShop([[8], [1]], due=[5, 9], fixed=[lot("J1", 0, 6, 0.75)])
+    tasks = [*shop.fixed, lot("J2", 6, 7, 1), lot("J1", 7, 9, 0.25)]
+    assert Lateness(shop, tasks).delay("J1").times == {"machine": 1, "run": 8}
