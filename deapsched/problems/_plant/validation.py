@@ -116,11 +116,14 @@ def _without_room(shop: Shop) -> Iterator[str]:
                 yield f"shifts: {name} can only run on {names}, and that has no shift. Add one."
             else:
                 length = shop._timeline.length
+                cut = "split the job"
+                if shop.splits_jobs:
+                    cut = "make it two orders, since a machine takes one lot of each"
                 yield (
                     f"no_pause: {name} fits into no open stretch. It takes "
                     f"{length(shop.processing[job, best])} on {shown(shop.machines[best])}, which "
                     f"is open for {length(room[best])} at a time. Lengthen a shift, let the work "
-                    "pause, or split the job."
+                    f"pause, or {cut}."
                 )
 
 

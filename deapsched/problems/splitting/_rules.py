@@ -1,5 +1,7 @@
 """What a splitting shop is, and what makes its plans valid."""
 
+import math
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
@@ -18,6 +20,8 @@ from deapsched.problems._plant import validation
 
 #: The rules that the family's own bounds and MILP know.
 BASIC_FEATURES = frozenset({"horizon", "setup", "first_setup", "operator"})
+# Fixed work without a share that has less of its job's time than this is probably a part of it.
+_SHORTEST_WHOLE_JOB = 0.75
 
 
 class SplittingShop(Shop):
@@ -81,9 +85,37 @@ class SplittingShop(Shop):
     def _doubts(self) -> Iterator[doubts.Doubt]:
         yield from super()._doubts()
         yield from validation.doubts(self)
+        yield from _short_whole_jobs(self)
+        yield from _operator_lists(self)
         yield from doubts.stand_ins_for_cannot(self, [range(len(self.machines))])
         if self.families is None:
             yield from doubts.unused_diagonal(self, "without families, no job follows itself")
+
+
+def _short_whole_jobs(shop: Shop) -> Iterator[doubts.Doubt]:
+    for task in (task for task in shop.fixed or () if task.share is None):
+        needed = shop.processing[shop.jobs.index(task.job), shop.machines.index(task.machine)]
+        if (length := task.end - task.start) < _SHORTEST_WHOLE_JOB * needed < math.inf:
+            yield doubts.Doubt(
+                "fixed",
+                (),
+                f"{shown(task.job)} has no share on {shown(task.machine)}, so all of it counts as "
+                f"made, although its time there is enough for {length / needed:.0%}. Give its "
+                "share; 1 if it is all made.",
+            )
+
+
+def _operator_lists(shop: Shop) -> Iterator[doubts.Doubt]:
+    names = dict.fromkeys(shop.operator or ())
+    for name in names:
+        parts = re.split(r"\s*[,;/&+]\s*|\s+and\s+", name)
+        if len(parts) > 1 and (others := [part for part in parts if part in names]):
+            yield doubts.Doubt(
+                "operator",
+                (),
+                f"{shown(name)} was read as one person, who is not {shown(others[0])}. A machine "
+                "has one operator; name just that one.",
+            )
 
 
 def violations(shop: SplittingShop, tasks: Sequence[Task]) -> Findings:

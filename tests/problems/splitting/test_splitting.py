@@ -119,3 +119,19 @@ def test_a_setup_waits_for_its_run_but_not_into_its_operators_other_work():
     shop = SplittingShop([[2, None], [None, 3]], **rules)
     plan = deapsched.solve(shop, evaluations=500, seed=1)
     assert [(task.setup_start, task.start) for task in plan.tasks] == [(None, 8), (7, 10)]
+
+
+@pytest.mark.parametrize(
+    ("rules", "words"),
+    [
+        ({"fixed": [{"job": "J1", "machine": "M1", "start": 0, "end": 3}]}, "enough for 10%"),
+        ({"fixed": [{"job": "J1", "machine": "M1", "start": 0, "end": 28}]}, ""),
+        ({"fixed": [{"job": "J1", "machine": "M1", "start": 0, "end": 3, "share": 1}]}, ""),
+        ({"operator": ["Ann, Bob", "Bob"]}, "read as one person, who is not 'Bob'"),
+        ({"operator": ["Smith, Ann", "Bob"]}, ""),
+    ],
+)
+def test_what_a_planner_probably_did_not_mean_is_pointed_out(cli, tmp_path, rules, words):
+    SplittingShop([[30, 30]], **rules).save(tmp_path / "shop.xlsx")
+    warned = cli("inspect", tmp_path / "shop.xlsx")[2]
+    assert words in warned if words else not warned
