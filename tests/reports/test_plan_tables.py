@@ -179,3 +179,19 @@ def test_a_sliver_of_a_lot_passes_the_check_among_times_rounded_to_seconds(tmp_p
     )
     deapsched.Plan(tasks=tuple(lots)).save(tmp_path / "plan.csv", shop)
     assert deapsched.check(shop, deapsched.load_plan(tmp_path / "plan.csv")) == []
+
+
+def test_lots_show_their_sizes_which_add_up_to_the_quantity(tmp_path):
+    shop = deapsched.SplittingShop([[3, 3, 3]], details={"Quantity": [1000]})
+    deapsched.solve(shop, evaluations=300, seed=1).save(tmp_path / "plan.xlsx", shop)
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    columns = {heading: cells for heading, *cells in zip(*book["plan"].values)}
+    assert columns["lot size"] == [333, 334, 333] and "lot size" in list(book["M1"].values)[1]
+    assert deapsched.check(shop, deapsched.load_plan(tmp_path / "plan.xlsx")) == []
+
+
+def test_a_setters_list_has_only_the_jobs_that_need_a_setup(tmp_path):
+    rules = {"families": ["F"], "family": ["F", "F"], "first_setup": [[1]], "workers": ["Ann"]}
+    shop = deapsched.GroupFlowShop([[2], [2]], **rules)
+    deapsched.solve(shop, evaluations=50).save(tmp_path / "plan.xlsx", shop)
+    assert openpyxl.load_workbook(tmp_path / "plan.xlsx")["Ann"].max_row == 3

@@ -108,7 +108,7 @@ def _rows_by_owner(tasks: list[Document], operators: Mapping[str, str]) -> dict[
         lists["Machine", task["machine"]].append(row)
     begins: list[Any] = [task.get("setup_start", task["start"]) for task in tasks]
     for row, task in sorted(enumerate(tasks), key=lambda entry: begins[entry[0]]):
-        if "worker" in task:
+        if "worker" in task and "setup_start" in task:
             lists["Worker", task["worker"]].append(row)
         if task["machine"] in operators:
             lists["Operator", operators[task["machine"]]].append(row)
@@ -121,7 +121,16 @@ def _work_list(kind: str, name: str, tasks: Listing, rows: list[int], display: D
         heading: (own, [tasks.rows[row][place] for row in rows])
         for place, (heading, own) in enumerate(tasks.kinds.items())
     }
-    known = {*TASK, "family", "changeover from", "changeover to", "batch", "due", "lateness"}
+    known = {
+        *TASK,
+        "family",
+        "changeover from",
+        "changeover to",
+        "batch",
+        "due",
+        "lateness",
+        "lot size",
+    }
     details = [heading for heading in columns if heading not in known]
     unused = {"lateness", *details[_MOST_PRINTED_DETAILS * (kind != "Worker") :]}
     unused |= {"family"} if details or kind == "Worker" else set()

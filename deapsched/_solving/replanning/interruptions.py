@@ -2,8 +2,8 @@
 
 import math
 
-from deapsched._files.sheets.headings import heading_of
 from deapsched._model.calendars import Span, merged, overlap
+from deapsched._model.quantities import quantities
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task, setup_span
 from deapsched._model.times import after
@@ -49,17 +49,11 @@ def about_the_rest(shop: Shop, task: Task, done: float, needed: float, is_last: 
     share_left = planned * (1 - done) / (needed or planned)
     if done > LEAST_MADE and share_left > 1 - _ROUNDED_UP * done:
         return f". About {done:.0%} was made, and the rest is planned with a new setup."
-    left = [own * share_left for own in _quantities(shop, task.job)]
-    rest = f" to {math.ceil(round(left[0], 6))}" if left else ""
+    quantity = quantities(shop).get(task.job)
+    rest = "" if quantity is None else f" to {math.ceil(round(quantity * share_left, 6))}"
     advice = f"to plan only the rest, lower its quantity{rest}"
     if not is_last:
         advice = "if it goes on after the downtime, type when it will end as its actual end"
     made = f" About {done:.0%} was made; {advice}."
     again = ", so it is planned again in full, as though its setup and run had not begun."
     return again + made * (done > LEAST_MADE)
-
-
-def _quantities(shop: Shop, job: str) -> list[float]:
-    details, number = (shop.details or {}).items(), shop.jobs.index(job)
-    cells = [own[number] for name, own in details if heading_of(name).meaning == "quantity"]
-    return [cell for cell in cells if isinstance(cell, int | float)]
