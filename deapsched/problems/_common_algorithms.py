@@ -31,12 +31,11 @@ def by_processing(shop: Shop, sign: int) -> list[int]:
     return np.argsort(sign * shop.processing.min(axis=1), kind="stable").tolist()
 
 
-def edd() -> Algorithm:
-    def genes(own: Encoding) -> Genes:
-        if own.shop.due is None:
-            raise InputError(
-                "edd needs due dates. Give the jobs a due, or choose another algorithm."
-            )
-        return own.genes_in_order(np.argsort(own.shop.due, kind="stable").tolist())
+def by_due_date(own: Encoding) -> Genes:
+    if own.shop.due is None:
+        raise InputError("edd needs due dates. Give the jobs a due, or choose another algorithm.")
+    return own.genes_in_order(np.argsort(own.shop.due, kind="stable").tolist())
 
-    return one_shot("Earliest due date first", genes)
+
+def edd() -> Algorithm:
+    return one_shot("Earliest due date first", by_due_date)

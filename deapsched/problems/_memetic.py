@@ -13,6 +13,7 @@ from deapsched._model.shop import Shop
 from deapsched._model.task import Task
 from deapsched.algorithms import eaMemetic
 from deapsched.algorithms._run import Run, Toolbox, part_of, reserving
+from deapsched.problems._common_algorithms import by_due_date
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import Size
 from deapsched.problems._reinsertion.walks import reinsert, share_for
@@ -64,6 +65,7 @@ def _search_ranks(
     shares += [_TIE_BREAKER_SHARE] * (len(ranks) - named)
     with reserving(run, sum(shares) + reinsertion_share * (1 - sum(shares))):
         warm = _warm_start(search, toolbox)
+        _offer_due_date_order(search, toolbox)
         given = warm or _within_horizon(search, toolbox, make_toolbox)
         given = _within_constraints(search, toolbox, make_toolbox, given)
         given = given or (_opened(search, toolbox) if specialists else [])
@@ -104,6 +106,13 @@ def _warm_start(search: Search, toolbox: Toolbox) -> list[Any]:
     _, *greedy = search.run.evaluate(toolbox, [*warm, toolbox.construct()])
     at_start = min(search._value, warm[0].fitness.values[0])
     return [] if greedy and greedy[0].fitness.values[0] <= at_start else warm
+
+
+def _offer_due_date_order(search: Search, toolbox: Toolbox) -> None:
+    """So that a short run never loses to the rule that a planner would use by hand."""
+    own = toolbox._encoding
+    if OBJECTIVES[search.objective].needs_due and search.run.evaluations_left > 1:
+        search.run.evaluate(toolbox, [own.wrap(by_due_date(own))])
 
 
 def _reinsert(search: Search, toolbox: Toolbox, is_warm: bool) -> None:

@@ -164,7 +164,7 @@ def test_a_job_that_fits_no_stretch_is_split():
 
 @pytest.mark.parametrize("name", SAMPLES)
 def test_warm_starts_fronts_and_threads_work_with_the_rules(name):
-    shop = deapsched.generate(name, jobs=10)
+    shop = deapsched.generate(name, jobs=11)
     plan = deapsched.solve(shop, evaluations=4000, seed=1)
     assert plan == deapsched.solve(shop, evaluations=4000, seed=1, threads=2)
     assert plan.value < deapsched.solve(shop, algorithm="edd", objective="total_tardiness").value
@@ -261,3 +261,11 @@ def test_a_setter_who_takes_no_time_stays_in_the_plan_for_a_users_objective():
     shop = deapsched.ParallelShop([[2]], first_setup=[[1]], workers=["W"], setup_factor=[[0]])
     plan = deapsched.solve(shop, objective=lambda own: own.completion[0], evaluations=20)
     assert plan.tasks[0].worker == "W"
+
+
+@pytest.mark.parametrize("objective", ["total_tardiness", "tardy_jobs", "max_lateness"])
+@pytest.mark.parametrize(("kind", "jobs", "seed"), [("moulding", 12, 0), ("bottling", 40, 2)])
+def test_a_short_run_is_no_worse_than_the_order_of_due_dates(kind, jobs, seed, objective):
+    shop = deapsched.generate(kind, jobs=jobs, seed=seed).replace(objective=objective)
+    by_hand = deapsched.solve(shop, algorithm="edd")
+    assert deapsched.solve(shop, evaluations=100, seed=1).value <= by_hand.value
