@@ -267,6 +267,7 @@ def test_an_actual_start_at_this_moment_is_a_fact(tmp_path, start_date):
         ({"holidays": [[4, 20]]}, (0, 2, 22)),
         ({"holidays": [[4, 20]], "no_pause": [True]}, (0, 20, 24)),
         ({"processing": [[7]]}, (0, 2, 9)),
+        ({"release": [3]}, (0, 3, 7)),
         ({"release": [9]}, (7, 9, 13)),
     ],
 )
@@ -304,3 +305,62 @@ def test_a_setup_that_changes_hands_is_listed():
     old = Task(job="A", machine="M1", worker="Bob", setup_start=6, setup_end=8, start=8, end=12)
     new, _ = replanned(shop, Plan(tasks=(old,)))
     assert new.changes == (("A", "moved", "Dee sets it up on M1 instead of Bob."),)
+
+
+def set_up(job, machine, setup_start, start, end, **more):
+    times = {"setup_start": setup_start, "setup_end": setup_start + 1, "start": start, "end": end}
+    return Task(job=job, machine=machine, **times, **more)
+
+
+TWO = {"jobs": ["A", "B"], "first_setup": [[1, 1], [1, 1]]}
+DAYS = {"jobs": ["A"], "first_setup": [[1]], "period": 24}
+
+
+@pytest.mark.parametrize(
+    ("shop", "tasks", "now"),
+    [
+        (
+            deapsched.SplittingShop(
+                [[2, None], [None, 2]], operator=["P", "P"], holidays=[[24, 48]], **TWO
+            ),
+            [set_up("A", "M1", 12, 30, 32, share=1), set_up("B", "M2", 13, 32, 34, share=1)],
+            20,
+        ),
+        (
+            deapsched.ParallelShop([[2, None], [None, 4]], after=[["B"], []], **TWO),
+            [set_up("A", "M1", 0, 2, 4), set_up("B", "M2", 0, 1, 5)],
+            1.5,
+        ),
+        (
+            deapsched.HybridFlowShop(
+                [[1, 2]], stages=["S", "T"], stage=["S", "T"], max_wait=[0], first_setup=[[1], [1]]
+            ),
+            [set_up("J1", "M1", 0, 2, 6), set_up("J1", "M2", 0, 6, 8)],
+            1,
+        ),
+        (
+            deapsched.ParallelShop([[8]], shifts=[[[5, 13]]], **DAYS),
+            [set_up("A", "M1", 11, 13.5, 37.5)],
+            12,
+        ),
+        (
+            deapsched.ParallelShop([[4]], shifts=[[[6, 14]]], no_pause=[True], **DAYS),
+            [set_up("A", "M1", 10, 12, 32)],
+            11,
+        ),
+    ],
+    ids=["operator", "predecessor", "waiting limit", "shift", "no pause"],
+)
+def test_a_run_that_is_still_to_come_keeps_every_rule_of_the_changed_shop(shop, tasks, now):
+    """Without its now, nothing in the plan counts as a fact."""
+    new, _ = replanned(shop, Plan(tasks=tuple(tasks)), now)
+    assert deapsched.check(shop, replace(new, now=None)) == []
+
+
+def test_a_setup_of_no_length_does_not_make_its_setter_busy():
+    shop = deapsched.ParallelShop(
+        [[2, None], [None, 2]], jobs=["A", "B"], workers=["W"], first_setup=[[0, 0], [1, 1]]
+    )
+    first = replace(set_up("A", "M1", 0.5, 0.5, 2.5, worker="W"), setup_end=0.5)
+    new, places = replanned(shop, Plan(tasks=(first, set_up("B", "M2", 0, 1, 3, worker="W"))), 0.8)
+    assert not new.changes and places["B"] == ("M2", 1)

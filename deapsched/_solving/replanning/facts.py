@@ -38,6 +38,7 @@ class Facts:
             self._of_job[plan.tasks[position].job].append(position)
         self._unstarted, self._end_from = actual.unstarted, actual.end_from
         self._pending_runs = PendingRuns(shop, plan, now)
+        self._refitted: set[int] = set()
         self._kept: set[int] = set()
         #: For each machine, tool and operator, the tasks whose actual times were typed.
         self._typed_on: dict[tuple[str, str], list[Task]] = defaultdict(list)
@@ -113,6 +114,7 @@ class Facts:
         refitted = self._pending_runs.refitted(task)
         if isinstance(refitted, str):
             return refitted
+        self._refitted |= {position} if refitted != task else set()
         self.tasks[position] = refitted
         return None
 
@@ -184,9 +186,16 @@ class Facts:
         return [
             (kind, other)
             for kind, other in found
-            if (self.tasks[other].start, self.tasks[other].end) != (task.start, task.end)
+            if not self._run_together(position, other)
             and (self._shop._queues_empty_runs or task.end > task.start)
         ]
+
+    def _run_together(self, position: int, other: int) -> bool:
+        one, two = self.tasks[position], self.tasks[other]
+        if {position, other} & self._refitted:  # They may have come to one time by chance.
+            old, its_old = self._plan.tasks[position], self._plan.tasks[other]
+            return old.end > old.start and batch_of(old) == batch_of(its_old)
+        return (one.start, one.end) == (two.start, two.end)
 
     def _obstacle(self, position: int) -> str | None:
         task, holders = self.tasks[position], self._holders(position)
@@ -224,7 +233,7 @@ class Facts:
     def _is_busy(self, task: Task) -> bool:
         start, end = setup_span(task)
         return any(
-            after(end, a) and after(b, start) for a, b in self._setups[task.worker or ""][-20:]
+            after(min(end, b), max(start, a)) for a, b in self._setups[task.worker or ""][-20:]
         )
 
     def _keep(self, position: int, is_typed: bool) -> None:
