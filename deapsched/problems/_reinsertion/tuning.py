@@ -146,7 +146,7 @@ WAVE_SHARE = 0.94
 #: After a warm start they leave this share of that to the better of the user's plan and theirs.
 WARM_SHARE = 0.15
 #: They serve smaller shops too, from this many tasks on, with this share.
-FEWEST_WAVE_TASKS, SMALL_SHARE = 20, 0.7
+FEWEST_WAVE_TASKS, SMALL_SHARE = 6, 0.7
 #: The jobs of the first wave, and the factor from each wave's jobs to the next one's.
 FIRST_WAVE, WAVE_GROWTH = 27, 1.16
 #: There are fewer waves if one would get fewer moves than this, on average.

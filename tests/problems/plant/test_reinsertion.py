@@ -405,3 +405,13 @@ def test_it_counts_only_the_tasks_that_are_left_to_plan():
     plan = deapsched.solve(shop, algorithm="edd")
     assert deapsched.solve(shop.replace(fixed=plan.tasks), evaluations=100).value == plan.value
     assert not walks.is_able(shop.replace(fixed=plan.tasks))
+
+
+def test_waves_gain_on_a_shop_of_a_dozen_jobs():
+    shop = deapsched.generate("moulding", jobs=12).replace(objective="total_tardiness")
+
+    def total(specialists):
+        settings = {"evaluations": 30_000, "parameters": {"specialists": specialists}}
+        return sum(deapsched.solve(shop, seed=seed, **settings).value for seed in range(3))
+
+    assert total(True) < 0.7 * total(False)
