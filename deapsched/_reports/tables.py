@@ -22,17 +22,7 @@ from deapsched._model.task import Task, setup_span, share_of
 from deapsched._model.times import after
 from deapsched._reports.lateness import CAUSES, Lateness, in_words
 
-_OWN_HEADINGS = {
-    *HEADINGS,
-    "changeover",
-    "batch",
-    "due",
-    "lateness",
-    "slack",
-    "finish",
-    "order",
-    "lot_size",
-}
+_OWN_HEADINGS = {*HEADINGS, "changeover", "batch", "due", "lateness", "slack", "finish", "order"}
 # A smaller quantity is more likely in tonnes than in pieces.
 _FEWEST_PIECES = 100
 Columns = dict[str, tuple[Kind, Sequence[Any]]]
@@ -72,8 +62,9 @@ class Report:
         shop, columns = self.shop, Columns()
         numbers = [self._job[job] for job in jobs]
         given = {"family": shop.family, "tool": shop.tool}
+        taken = _OWN_HEADINGS | ({"lot_size"} if shop.splits_jobs else set())
         for heading, values in (shop.details or {}).items():
-            while {keyword(heading), field_of(heading)} & _OWN_HEADINGS or heading in given:
+            while {keyword(heading), field_of(heading)} & taken or heading in given:
                 heading = f"order's {heading}"
             given[heading] = values  # type: ignore[assignment]
         for heading, own in given.items():

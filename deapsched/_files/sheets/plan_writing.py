@@ -121,16 +121,8 @@ def _work_list(kind: str, name: str, tasks: Listing, rows: list[int], display: D
         heading: (own, [tasks.rows[row][place] for row in rows])
         for place, (heading, own) in enumerate(tasks.kinds.items())
     }
-    known = {
-        *TASK,
-        "family",
-        "changeover from",
-        "changeover to",
-        "batch",
-        "due",
-        "lateness",
-        "lot size",
-    }
+    known = {*TASK, "family", "changeover from", "changeover to", "batch", "due", "lateness"}
+    known |= {"lot size"}
     details = [heading for heading in columns if heading not in known]
     unused = {"lateness", *details[_MOST_PRINTED_DETAILS * (kind != "Worker") :]}
     unused |= {"family"} if details or kind == "Worker" else set()
