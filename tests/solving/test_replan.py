@@ -284,6 +284,7 @@ def test_an_interrupted_task_with_more_to_come_is_not_shortened_by_its_quantity(
     assert replanned(shop, old, 3)[0].changes[0].note.endswith("will end as its actual end.")
     new, _ = replanned(shop, replace(old, _actuals={0: (None, 7)}), 3)
     assert [(task.start, task.end) for task in new.tasks] == [(0, 7), (7, 11)]
+    assert replanned(shop, new, 6)[0].tasks == new.tasks
 
 
 def test_a_repeat_order_on_a_group_line_is_told_how_to_get_a_block():
@@ -364,3 +365,10 @@ def test_a_setup_of_no_length_does_not_make_its_setter_busy():
     first = replace(set_up("A", "M1", 0.5, 0.5, 2.5, worker="W"), setup_end=0.5)
     new, places = replanned(shop, Plan(tasks=(first, set_up("B", "M2", 0, 1, 3, worker="W"))), 0.8)
     assert not new.changes and places["B"] == ("M2", 1)
+
+
+def test_a_lowered_quantity_does_not_hide_a_breakdown_after_an_earlier_replan():
+    shop = deapsched.ParallelShop([[10]], jobs=["A"])
+    earlier, _ = replanned(shop, Plan(tasks=(Task(job="A", machine="M1", start=0, end=10),)), 1)
+    _, places = replanned(shop.replace(processing=[[4]], downtime=[[[6, 8]]]), earlier, 7)
+    assert places["A"] == ("M1", 8)

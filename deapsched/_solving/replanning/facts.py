@@ -155,7 +155,8 @@ class Facts:
             return None
         if earlier is not None and not after(task.end, earlier):
             return None
-        return downtime_met(self._shop, task, self._needed(task), self._now, self._margin)
+        known_until = (earlier or 0.0) if after(task.end, self._now) else task.end
+        return downtime_met(self._shop, task, self._needed(task), known_until, self._margin)
 
     def _held(self, task: Task) -> list[tuple[str, str]]:
         shop = self._shop

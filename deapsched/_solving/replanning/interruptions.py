@@ -14,8 +14,13 @@ _ROUNDED_UP = 0.1
 LEAST_MADE = 0.005
 
 
-def downtime_met(shop: Shop, task: Task, needed: float, now: float, margin: float) -> Span | None:
-    """The first that overlaps its setup or its run by more than `margin`."""
+def downtime_met(
+    shop: Shop, task: Task, needed: float, known_until: float, margin: float
+) -> Span | None:
+    """The first that overlaps its setup or its run by more than `margin`.
+
+    The task's times may allow for one that began before `known_until`.
+    """
     if not shop.downtime:
         return None
     machine = shop.machines.index(task.machine)
@@ -26,11 +31,11 @@ def downtime_met(shop: Shop, task: Task, needed: float, now: float, margin: floa
         if a < task.end and b > task.start
     )
     has_room = not after(needed + lost, calendar.open_time(task.start, task.end) + margin)
-    if not after(task.end, now) and lost > margin and has_room:
-        return None  # Its times leave room for the downtime, so they were typed over.
     spans = (setup_span(task), (task.start, task.end))
     stops = (overlap(downtime, a + margin, b - margin) for a, b in spans if b - a > 2 * margin)
-    return next(filter(None, stops), None)
+    stop = next(filter(None, stops), None)
+    is_typed_over = stop is not None and stop[0] < known_until and lost > margin and has_room
+    return None if is_typed_over else stop
 
 
 def share_made(shop: Shop, task: Task, until: float) -> float:
