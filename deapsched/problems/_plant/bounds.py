@@ -16,6 +16,7 @@ from deapsched._model.values import Floats
 from deapsched.problems import _bounds
 from deapsched.problems._general.calendars import tabulated
 from deapsched.problems._plant.relaxation import Relaxation, time_for
+from deapsched.problems._plant.shift_gaps import unbridged_gap
 
 Bound = Callable[[Shop, str], float]
 Obstacle = Callable[[Shop], str | None]
@@ -146,6 +147,6 @@ def _obstacle(relaxed: Relaxation, family_bound: Bound) -> str | None:
             f"waiting limit lets it go on no later than {when(own.latest_start)}; but {names} "
             f"cannot start it before {when(start)}"
         )
-    if shop.horizon is None:
-        return None
+    if (gap := unbridged_gap(shop, relaxed.model)) or shop.horizon is None:
+        return gap
     return _bounds.horizon_obstacle(shop, relaxed.earliest, _makespan(relaxed, family_bound))

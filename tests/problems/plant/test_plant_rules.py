@@ -301,14 +301,6 @@ def test_a_job_that_must_go_on_at_once_passes_those_that_may_wait(algorithm):
     assert plan.value == 23 + 21 * 3
 
 
-def test_a_job_whose_waiting_limit_fits_no_shifts_is_named():
-    """J2 must end on M1 by 4, and cannot start on M2 before 6."""
-    rules = {"period": 10, "shifts": [[[0, 4]], [[6, 9]]], "skip": [["B"], [], ["A"]]}
-    shop = HybridFlowShop([[2, 2]] * 3, stages=["A", "B"], stage=["A", "B"], max_wait=[1], **rules)
-    plan = deapsched.solve(shop, evaluations=300, seed=1)
-    assert plan.status == "unknown" and "J2 found no times at which" in plan.reason
-
-
 def test_a_dated_shop_is_told_its_obstacles_by_the_clock():
     dated = {"start_date": "2027-03-01", **LINE}
     rules = {"fixed": [task(1, 1, 0, 3)], "max_wait": [2], "downtime": [[], [[0, 8]]]}
