@@ -9,21 +9,22 @@ import numpy as np
 from deapsched import operators as op
 from deapsched._kernels import scoring
 from deapsched._kernels.chance import Cooling, cooling_between, stream
-from deapsched._kernels.scoring import Timetable
+from deapsched._kernels.scoring import BREACH, Timetable
 from deapsched._model.plant_fields import UNEVEN_FAMILIES
 from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task
-from deapsched._model.values import Names
+from deapsched._model.values import Ints, Names
 from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Genes
 from deapsched.problems._general.lowering import latest_end_of, lowered
-from deapsched.problems._general.model import FEATURES
+from deapsched.problems._general.model import FEATURES, NONE
 from deapsched.problems._general.schedule import new_schedule
 from deapsched.problems._general.search import Ongoing, control_of
 from deapsched.problems.hybrid_flow import _dispatch as dispatch
 from deapsched.problems.hybrid_flow import _tuning as tuning
+from deapsched.problems.hybrid_flow._bridging import bridges_of
 from deapsched.problems.hybrid_flow._dispatch_search import Window, anneal_dispatch, new_workspace
 from deapsched.problems.hybrid_flow._route_decoder import FORWARD, Routes
 from deapsched.problems.hybrid_flow._route_genes import RouteGenes, listed
@@ -64,7 +65,22 @@ class GeneralRoutes(RouteGenes):
         self.decode_routes(self.routes_of(individual), timetable)
 
     def decode_routes(self, routes: Routes, timetable: Timetable) -> None:
-        self._pinned(dispatch.decode)(self.model, self.schedule, self.agenda, routes, timetable)
+        decode, style = self._pinned(dispatch.decode), routes.style[0]
+        decode(self.model, self.schedule, self.agenda, routes, timetable)
+        if timetable.totals[BREACH] >= self.model.impossible and self._bridging_genes.any():
+            np.copyto(routes.machine, self._bridging_genes, where=self._bridging_genes > 0)
+            routes.style[0] = style
+            decode(self.model, self.schedule, self.agenda, routes, timetable)
+
+    @cached_property
+    def _bridging_genes(self) -> Ints:
+        """`[stage, job]`: machine genes with which all jobs fit the shifts, or 0."""
+        genes = np.zeros((self.stage_count, self.job_count), np.int64)
+        machines, stuck_job = bridges_of(self.shop, self.model)
+        if stuck_job == NONE:
+            for own, machine in zip(self.model.operations, machines.tolist()):
+                genes[own.stage, own.job] = [NONE, *self.stages[own.stage]].index(machine)
+        return genes
 
     def genes_of(self, tasks: Sequence[Task]) -> Genes:
         routes = self.pinned_routes(tasks)

@@ -1,8 +1,10 @@
 """Waiting limits against the gaps between two stages' shifts."""
 
 import contextlib
+import random
 import re
 
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -10,6 +12,7 @@ import deapsched
 from deapsched import HybridFlowShop, InputError
 from deapsched.problems._general.lowering import lowered
 from deapsched.problems._plant.shift_gaps import unbridged_gap
+from tests.support import random_table
 
 LINE = {"stages": ["A", "B"], "stage": ["A", "B"]}
 THREE = {"stages": ["A", "B", "C"], "stage": ["A", "B", "C"]}
@@ -65,3 +68,49 @@ def test_the_least_wait_is_that_of_stepping_through_time(first, second, times, n
     reason = unbridged_gap(shop, lowered(shop))
     claimed = float(re.search(r"at least (\d+)", reason)[1]) if reason else 0
     assert claimed == wait
+
+
+@pytest.mark.parametrize("algorithm", ["edd", "memetic"])
+def test_only_the_slower_machine_follows_in_time(algorithm):
+    """M2 would end sooner, but opens two hours after M1 closes. M3 opens then, for an hour."""
+    rules = {"period": 10, "shifts": [[[0, 4]], [[6, 9]], [[4, 5]]], "max_wait": [0], "due": [9]}
+    shop = HybridFlowShop([[2, 2, 2]], stages=["A", "B"], stage=["A", "B", "B"], **rules)
+    plan = deapsched.solve(shop, algorithm=algorithm, evaluations=300, seed=1)
+    assert [(t.machine, t.start, t.end) for t in plan.tasks] == [("M1", 2, 4), ("M3", 4, 15)]
+
+
+def passes_alone(data, job):
+    """Whether it can pass all stages in whole hours, on some day."""
+    arrivals = set(range(24))
+    for stage, limit in zip(data["stages"], [*data["max_wait"], 0]):
+        ends = set()
+        for machine in (m for m, own in enumerate(data["stage"]) if own == stage):
+            shifts, time = data["shifts"][machine] or [[0, 24]], data["processing"][job][machine]
+            hours = [k for k in range(72) if any((k - a) % 24 < b - a for a, b in shifts)]
+            for start, last in zip(hours, hours[time - 1 :]):
+                if start in arrivals and (last - start < time or not data["no_pause"][machine]):
+                    ends.add(last + 1)
+        arrivals = {
+            (end + k) % 24 for end in ends for k in range(24 if limit is None else limit + 1)
+        }
+    return bool(arrivals)
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10_000))
+def test_a_line_has_a_plan_if_each_job_can_pass_alone(seed):
+    draw, stages = random.Random(seed), ["A", "B", "C"]
+    stage = [name for name in stages for _ in range(draw.randint(1, 3))]
+    shifts = [None, [[6, 14]], [[14, 22]], [[8, 16]], [[22, 30]], [[2, 10]]]
+    data = {
+        "processing": random_table(draw, range(1, 6), 12, len(stage)),
+        "stages": stages,
+        "stage": stage,
+        "period": 24,
+        "shifts": draw.choices(shifts, k=len(stage)),
+        "no_pause": draw.choices([True, False], k=len(stage)),
+        "max_wait": draw.choices([0, 0, 1, None], k=2),
+    }
+    assume(all(passes_alone(data, job) for job in range(12)))
+    shop = HybridFlowShop(**data, holidays=[[30, 50]], due=[50] * 12)
+    assert deapsched.check(shop, deapsched.solve(shop, algorithm="edd")) == []
