@@ -24,8 +24,13 @@ Obstacle = Callable[[Shop], str | None]
 _MOST_OPEN_OPERATIONS = 1000
 
 
-def with_plant_rules(bound: Bound, obstacle: Obstacle, known: frozenset[str]) -> dict[str, Any]:
-    """A family's `lower_bound` and `obstacle`, from those that know only the `known` features."""
+def with_plant_rules(
+    bound: Bound, obstacle: Obstacle, known: frozenset[str], further: Obstacle = lambda shop: None
+) -> dict[str, Any]:
+    """A family's `lower_bound` and `obstacle`, from those that know only the `known` features.
+
+    `further` finds the obstacles that plant rules make in this family alone.
+    """
 
     relaxation = lru_cache(maxsize=1)(Relaxation)
 
@@ -35,7 +40,9 @@ def with_plant_rules(bound: Bound, obstacle: Obstacle, known: frozenset[str]) ->
         return _bounds.rounded_up(_bound(relaxation(shop), objective, bound), shop, objective)
 
     def any_obstacle(shop: Shop) -> str | None:
-        return obstacle(shop) if shop._features <= known else _obstacle(relaxation(shop), bound)
+        if shop._features <= known:
+            return obstacle(shop)
+        return _obstacle(relaxation(shop), bound) or further(shop)
 
     return {"lower_bound": lower_bound, "obstacle": any_obstacle}
 

@@ -33,6 +33,7 @@ from deapsched.problems.group_flow import _tuning as tuning
 from deapsched.problems.group_flow._beam.search import beams
 from deapsched.problems.group_flow._crew import cheapest_crew, nearest_crew, slowdowns
 from deapsched.problems.group_flow._greedy import State
+from deapsched.problems.group_flow._shift_crew import factors_in_shift, shift_shortage
 from deapsched.problems.group_flow._tables import (
     is_plain,
     latest_end,
@@ -55,7 +56,8 @@ class GroupEncoding(Encoding):
         self.model = lowered(shop, self.tables.factor, self._latest_end)
         self.schedule = new_schedule(self.model)
         self._begun = begun_jobs(shop)
-        self._all_qualified = bool(np.isfinite(self.tables.factor).all())
+        self._usable = self.tables.factor if shift_shortage(shop) else factors_in_shift(shop)
+        self._all_qualified = bool(np.isfinite(self._usable).all())
 
     @abstractmethod
     def state_of(self, individual: Any) -> State:
@@ -121,8 +123,8 @@ class GroupEncoding(Encoding):
         return jobs[np.argsort(np.unique(groups, return_index=True)[1][groups], kind="stable")]
 
     def qualified(self, crew: Ints) -> Ints:
-        """The crew, changed as little as it must be for every machine's worker to be qualified."""
-        factor, placed = self.tables.factor, crew[: self.machine_count]
+        """The crew, changed as little as it must be for each worker to be qualified and there."""
+        factor, placed = self._usable, crew[: self.machine_count]
         if self._all_qualified or np.isfinite(factor[range(len(placed)), placed]).all():
             return crew
         return nearest_crew(factor, dict(enumerate(placed.tolist())))

@@ -1,6 +1,7 @@
 """Giving each machine a qualified worker of its own."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -59,23 +60,28 @@ def require_full_crew(shop: Shop) -> None:
             f"there are {workers} workers for {machines} machines, and in a group_flow shop each "
             "machine keeps a worker of its own. Add workers, or remove the field."
         )
-    qualified = np.isfinite(factors(shop))
-    if qualified.all():
-        return
-    # With free pairs for the qualified, the cheapest crew holds a largest matching.
-    worker_of = cheapest_crew(1.0 - qualified)[:machines]
-    matched = qualified[np.arange(machines), worker_of]
+    names, people = shortage(shop, np.isfinite(factors(shop)))
+    if names:
+        cause = (
+            f"{names} need a worker each, but between them have only {people}"
+            if people
+            else f"nobody is qualified for {names}"
+        )
+        raise InputError(f"{cause}. Give another worker a setup_factor there.")
+
+
+def shortage(shop: Shop, able: Any) -> tuple[str, str]:
+    """Machines that have too few `able` workers between them, and those workers; or neither."""
+    if able.all():
+        return "", ""
+    # With free pairs for the able, the cheapest crew holds a largest matching.
+    machines = len(shop.machines)
+    worker_of = cheapest_crew(1.0 - able)[:machines]
+    matched = able[np.arange(machines), worker_of]
     if matched.all():
-        return
+        return "", ""
     short = np.arange(machines) == matched.argmin()
     for _ in range(machines):  # Add the machines that compete for the same workers.
-        able = qualified[short].any(axis=0)
-        short |= matched & able[worker_of]
-    names = ", ".join(np.array(shop.machines)[short])
-    people = ", ".join(np.array(shop.workers)[able])
-    cause = (
-        f"{names} need a worker each, but between them have only {people}"
-        if people
-        else f"nobody is qualified for {names}"
-    )
-    raise InputError(f"{cause}. Give another worker a setup_factor there.")
+        wanted: Any = able[short].any(axis=0)
+        short |= matched & wanted[worker_of]
+    return ", ".join(np.array(shop.machines)[short]), ", ".join(np.array(shop.workers)[wanted])

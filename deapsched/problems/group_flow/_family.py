@@ -2,6 +2,7 @@ from deapsched.problems._exact.runner import exact_algorithm
 from deapsched.problems._family import Family
 from deapsched.problems._plant.bounds import with_plant_rules
 from deapsched.problems.group_flow import _algorithms, _bound, _encodings, _generators, _rules
+from deapsched.problems.group_flow._shift_crew import shift_shortage
 
 _MILP = "deapsched.problems.group_flow._milp:GroupFlowModel"
 
@@ -14,7 +15,7 @@ FAMILY = Family(
     },
     algorithms={**_algorithms.ALGORITHMS, "mip": exact_algorithm(_MILP)},
     violations=_rules.violations,
-    **with_plant_rules(_bound.lower_bound, _bound.obstacle, _rules.BASIC_FEATURES),
+    **with_plant_rules(_bound.lower_bound, _bound.obstacle, _rules.BASIC_FEATURES, shift_shortage),
     formulation=_MILP,
     generators={"group": _generators.group, "assembly": _generators.assembly},
 )

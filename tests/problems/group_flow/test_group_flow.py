@@ -143,3 +143,31 @@ def test_a_crew_that_is_not_searched_is_chosen_among_those_who_are_there(algorit
         [[2, 2]], due=[20], first_setup=[[1], [1]], workers=["A", "B", "C"], **rules
     )
     assert [task.worker for task in deapsched.solve(shop, algorithm=algorithm).tasks] == crew
+
+
+def line_in_three_shifts(**changes):
+    """Each of six machines is open together with just two of the workers."""
+    shifts = [[[6, 14]], [[14, 22]], [[22, 30]]] * 2
+    rules = {
+        "period": 24,
+        "shifts": shifts,
+        "worker_shifts": shifts[::-1],
+        "workers": list("ABCDEF"),
+    }
+    return deapsched.GroupFlowShop([[2] * 6], **{"first_setup": [[1]] * 6} | rules | changes)
+
+
+@pytest.mark.parametrize("algorithm", ["gai", "gar", "hpso"])
+def test_a_random_crew_meets_its_machines_shifts(algorithm):
+    shop = line_in_three_shifts()
+    plan = deapsched.solve(shop, algorithm=algorithm, evaluations=5, seed=1)
+    assert plan.tasks and deapsched.check(shop, plan) == []
+
+
+def test_machines_that_share_their_only_worker_in_shift():
+    shop = line_in_three_shifts(worker_shifts=[[[6, 14]], *[[[14, 30]]] * 5])
+    plan = deapsched.solve(shop, evaluations=100)
+    assert plan.status == "infeasible" and "leave M1, M4 with only A" in plan.reason
+    # A machine without a setup can keep anyone.
+    shop = shop.replace(first_setup=[[0], *[[1]] * 5])
+    assert deapsched.solve(shop, algorithm="gar", evaluations=5, seed=1).tasks
