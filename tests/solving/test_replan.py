@@ -372,3 +372,34 @@ def test_a_lowered_quantity_does_not_hide_a_breakdown_after_an_earlier_replan():
     earlier, _ = replanned(shop, Plan(tasks=(Task(job="A", machine="M1", start=0, end=10),)), 1)
     _, places = replanned(shop.replace(processing=[[4]], downtime=[[[6, 8]]]), earlier, 7)
     assert places["A"] == ("M1", 8)
+
+
+def oven_line(jobs, **rules):
+    return deapsched.HybridFlowShop(
+        [[4, 5]] * len(jobs), jobs=list(jobs), stages=["Mix", "Bake"], stage=["Mix", "Bake"],
+        families=["F"], family=["F"] * len(jobs), capacity=[1, 2], first_setup=[[0], [1]],
+        workers=["W"], **rules,
+    )  # fmt: skip
+
+
+def baked_together(leader, mate):
+    mixing = [Task(job=job, machine="M1", start=t, end=t + 4) for job, t in (("A", 0), ("B", 4))]
+    baking = (
+        set_up(leader, "M2", 0, 8, 13, worker="W"),
+        Task(job=mate, machine="M2", start=8, end=13),
+    )
+    return Plan(tasks=(*mixing, *baking))
+
+
+@pytest.mark.parametrize("order", ["AB", "BA"])
+@pytest.mark.parametrize(("now", "rules"), [(2, {}), (5, {"downtime": [[], [[0.5, 1]]]})])
+def test_a_batch_that_is_still_to_come_is_planned_again_as_one(order, now, rules):
+    new, places = replanned(oven_line("AB", **rules), baked_together(*order), now)
+    assert places["A"] == places["B"] == ("M2", 8)
+    assert {change.job for change in new.changes if change.kind != "moved"} == {"A", "B"}
+    assert now != 2 or "B has yet to begin on M1" in new.changes[0].note
+
+
+def test_a_batch_keeps_the_setup_that_was_made_for_a_removed_order():
+    new, _ = replanned(oven_line("A"), baked_together("B", "A"), 2)
+    assert set_up("A", "M2", 0, 8, 13, worker="W") in new.tasks

@@ -17,6 +17,7 @@ from deapsched._solving.replanning.interruptions import (
     share_made,
 )
 from deapsched._solving.replanning.mounting import left_mounted
+from deapsched._solving.replanning.pending_batches import pending_batches
 from deapsched._solving.replanning.pending_runs import PendingRuns
 
 # A run that had less of its planned time before the next one began has not been made.
@@ -38,6 +39,7 @@ class Facts:
             self._of_job[plan.tasks[position].job].append(position)
         self._unstarted, self._end_from = actual.unstarted, actual.end_from
         self._pending_runs = PendingRuns(shop, plan, now)
+        self._batch = pending_batches(shop, self.tasks, now)
         self._refitted: set[int] = set()
         self._kept: set[int] = set()
         #: For each machine, tool and operator, the tasks whose actual times were typed.
@@ -60,11 +62,9 @@ class Facts:
         }
         self.changes: list[Change] = []
         started = set(map(id, begun(replace(plan, tasks=tuple(self.tasks)), now)))
-        for position in sorted(
-            range(len(self.tasks)), key=lambda p: (self.tasks[p].start, self.tasks[p].end)
-        ):
-            if id(self.tasks[position]) in started or position in self._typed:
-                self._judge(position)
+        self._begun = {p for p, task in enumerate(self.tasks) if id(task) in started} | self._typed
+        for position in sorted(self._begun, key=self._turn):
+            self._judge(position)
         self.fixed = [self.tasks[position] for position in sorted(self._kept)]
         self.free = [
             task
@@ -73,6 +73,10 @@ class Facts:
         ]
         self.mounted, notes = left_mounted(shop, plan, self.fixed, self._set_up_for)
         self.changes += notes
+
+    def _turn(self, position: int) -> tuple[float, float, bool, int]:
+        task, leader = self.tasks[position], self._batch.get(position, [position])[0]
+        return task.start, task.end, position != leader, position
 
     def _judge(self, position: int) -> None:
         task = self.tasks[position]
@@ -95,6 +99,12 @@ class Facts:
             )
         elif stop := self._interruption(position):
             self._interrupt(position, stop[0])
+        elif not is_typed and (awaited := self._yet_to_begin(position)):
+            note = (
+                f"Its setup on {task.machine} was planned ahead, and {awaited.job} has yet to "
+                f"begin on {awaited.machine}. So it is planned again, with its setup."
+            )
+            self._give_up(task, "not begun", note)
         elif not is_typed and (obstacle := misfit or self._obstacle(position)):
             advice = "If it has begun, type its actual times into the plan."
             self._give_up(
@@ -198,16 +208,26 @@ class Facts:
             return old.end > old.start and batch_of(old) == batch_of(its_old)
         return (one.start, one.end) == (two.start, two.end)
 
+    def _yet_to_begin(self, position: int) -> Task | None:
+        """Work that its run awaits. A fixed task must not follow one that is free to move."""
+        if after(self._now, self.tasks[position].start):
+            return None
+        ahead = (own for mate in self._batch.get(position, [position]) for own in self._ahead(mate))
+        return next((self.tasks[own] for own in ahead if own not in self._begun), None)
+
     def _obstacle(self, position: int) -> str | None:
         task, holders = self.tasks[position], self._holders(position)
+        batch = self._batch.get(position, [position])
         if self._shop._keeps_blocks and task.machine in self._halted:
             return "the job before it has not ended there"
         if position not in self._awaited and (rival := self._overtaker(task)):
             return f"{rival.job} began in its place at {self._when(rival.start)}"
-        for other in self._ahead(position):
+        for other in (own for mate in batch for own in self._ahead(mate)):
             own = self.tasks[other]
             if other not in self._kept or after(own.end, task.start):
                 return f"{own.job} has not left {own.machine} by then"
+        if position != batch[0] and batch[0] not in self._kept:
+            return f"the setup of its batch, for {self.tasks[batch[0]].job}, could not"
         # A run that has begun is a fact, whatever the plan says of its setup.
         is_running = after(self._now, task.start)
         for kind, other in holders:
