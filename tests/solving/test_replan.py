@@ -136,10 +136,9 @@ def test_begun_work_stays_and_the_plan_gets_no_worse(problem, seed, share):
     now = (shop.now or 0) + round(share * max(task.end for task in old.tasks))
     new = deapsched.replan(shop, old, now, evaluations=600, seed=0)
     assert deapsched.check(shop, new) == []
-    if all(change.kind != "not begun" for change in new.changes):
-        begun = [task for task in old.tasks if task.start < now - 1e-6]
-        assert set(begun) <= set(new.tasks) and new.value <= old.value + 1e-6
-        assert deapsched.check(shop, replace(new, now=None)) == []
+    begun = [task for task in old.tasks if task.start < now - 1e-6]
+    assert set(begun) <= set(new.tasks) and new.value <= old.value + 1e-6
+    assert deapsched.check(shop, replace(new, now=None)) == []
     moved = set(new.tasks) - set(old.tasks)
     assert all(
         (task.start if task.setup_start is None else task.setup_start) >= now - 1e-6
@@ -392,14 +391,42 @@ def baked_together(leader, mate):
 
 
 @pytest.mark.parametrize("order", ["AB", "BA"])
-@pytest.mark.parametrize(("now", "rules"), [(2, {}), (5, {"downtime": [[], [[0.5, 1]]]})])
-def test_a_batch_that_is_still_to_come_is_planned_again_as_one(order, now, rules):
-    new, places = replanned(oven_line("AB", **rules), baked_together(*order), now)
+def test_a_batch_that_is_still_to_come_is_planned_again_as_one(order):
+    new, places = replanned(oven_line("AB", downtime=[[], [[0.5, 1]]]), baked_together(*order), 5)
     assert places["A"] == places["B"] == ("M2", 8)
     assert {change.job for change in new.changes if change.kind != "moved"} == {"A", "B"}
-    assert now != 2 or "B has yet to begin on M1" in new.changes[0].note
+
+
+@pytest.mark.parametrize("order", ["AB", "BA"])
+def test_a_setup_made_ahead_is_kept_with_the_work_that_it_awaits(order):
+    """W has gone home, and A cannot wait for another setup."""
+    old, rules = baked_together(*order), {"absence": [[[1, 20]]], "max_wait": [4]}
+    new, _ = replanned(oven_line("AB", **rules), old, 2)
+    assert set(new.tasks) == set(old.tasks) and not new.changes
+    assert new.status == "feasible" and new.lower_bound is None
+
+
+def test_a_setup_made_ahead_is_given_up_for_an_order_that_cannot_wait():
+    shop = oven_line("ABC", due=[50, 50, 13], objective="total_tardiness")
+    new, places = replanned(shop, baked_together("B", "A"), 2)
+    assert new.value == 0 and places["C"] == ("M2", 8)
+    assert "B has yet to begin on M1" in new.changes[0].note
+
+
+def test_work_that_a_setup_awaits_is_not_held_against_the_rules():
+    shop = oven_line("AB", release=[0, 6])
+    new, places = replanned(shop, baked_together("B", "A"), 2)
+    assert places["B"] == ("M2", 10) and deapsched.check(shop, replace(new, now=None)) == []
 
 
 def test_a_batch_keeps_the_setup_that_was_made_for_a_removed_order():
     new, _ = replanned(oven_line("A"), baked_together("B", "A"), 2)
     assert set_up("A", "M2", 0, 8, 13, worker="W") in new.tasks
+
+
+def test_an_unchanged_bakery_gets_no_worse_at_any_hour():
+    shop = deapsched.generate("bakery")
+    plan = deapsched.solve(shop, evaluations=20_000, seed=1)
+    for now in range(12, 60, 3):
+        new = deapsched.replan(shop, plan, now, evaluations=50, seed=1)
+        assert deapsched.check(shop, new) == [] and new.value <= plan.value

@@ -17,6 +17,7 @@ from deapsched._solving.replanning.interruptions import (
     share_made,
 )
 from deapsched._solving.replanning.mounting import left_mounted
+from deapsched._solving.replanning.old_order import OldOrder
 from deapsched._solving.replanning.pending_batches import pending_batches
 from deapsched._solving.replanning.pending_runs import PendingRuns
 
@@ -25,18 +26,20 @@ _LEAST_ACTUAL_SHARE = 0.5
 
 
 class Facts:
-    """The plan must be on the shop's timeline."""
+    """The plan must be on the shop's timeline.
 
-    def __init__(self, shop: Shop, plan: Plan, now: float) -> None:
+    A setup may have begun ahead of work that its run awaits. That work is fixed too if this `holds`
+    it; otherwise the setup is given up, since a fixed task cannot follow one that is free to move.
+    """
+
+    def __init__(self, shop: Shop, plan: Plan, now: float, *, holds: bool = False) -> None:
         self._shop, self._plan, self._now, self._when = shop, plan, now, shop._timeline.when
         self._job = {name: i for i, name in enumerate(shop.jobs)}
         self._machine = {name: i for i, name in enumerate(shop.machines)}
         self._margin = plan._rounding + allowance(now)
         actual = ActualTimes(shop, plan, now)
         self.tasks, self._typed, self._needed = actual.tasks, actual.typed, actual.needed
-        self._of_job: dict[str, list[int]] = defaultdict(list)
-        for position in sorted(range(len(self.tasks)), key=lambda p: plan.tasks[p].start):
-            self._of_job[plan.tasks[position].job].append(position)
+        self._order = OldOrder(shop, plan)
         self._unstarted, self._end_from = actual.unstarted, actual.end_from
         self._pending_runs = PendingRuns(shop, plan, now)
         self._batch = pending_batches(shop, self.tasks, now)
@@ -45,7 +48,7 @@ class Facts:
         #: For each machine, tool and operator, the tasks whose actual times were typed.
         self._typed_on: dict[tuple[str, str], list[Task]] = defaultdict(list)
         for task in (self.tasks[position] for position in self._typed):
-            for held in self._held(task) if actual.is_listed(task) else ():
+            for held in self._order.held(task) if actual.is_listed(task) else ():
                 self._typed_on[held].append(task)
         #: The latest fact of each machine, tool and operator; and each person's setups.
         self._latest: dict[tuple[str, str], int] = {}
@@ -58,13 +61,21 @@ class Facts:
             other
             for own in self._typed
             if self.tasks[own].job in self._job
-            for other in self._ahead(own)
+            for other in self._order.ahead(own)
         }
         self.changes: list[Change] = []
         started = set(map(id, begun(replace(plan, tasks=tuple(self.tasks)), now)))
         self._begun = {p for p, task in enumerate(self.tasks) if id(task) in started} | self._typed
+        self._lead_up = self._order.leading_up_to(self._begun)
+        self.could_hold = bool(self._lead_up)
+        self._begun |= self._lead_up if holds else set()
         for position in sorted(self._begun, key=self._turn):
+            count = len(self.changes)
             self._judge(position)
+            if position in self._lead_up:  # It has not begun, so nothing is lost if it moves.
+                del self.changes[count:]
+        #: The fixed tasks that have not begun.
+        self.held = [self.tasks[position] for position in sorted(self._kept & self._lead_up)]
         self.fixed = [self.tasks[position] for position in sorted(self._kept)]
         self.free = [
             task
@@ -148,7 +159,7 @@ class Facts:
             self.changes.append(Change(task.job, "interrupted", note))
             return
         done = share_made(shop, task, min(stop, self._now)) * has_run
-        is_last = self._of_job[task.job][-1] == position
+        is_last = self._order.of_job[task.job][-1] == position
         rest = about_the_rest(shop, task, done, self._needed(task), is_last)
         self._give_up(task, "interrupted", cause + rest)
 
@@ -168,32 +179,12 @@ class Facts:
         known_until = (earlier or 0.0) if after(task.end, self._now) else task.end
         return downtime_met(self._shop, task, self._needed(task), known_until, self._margin)
 
-    def _held(self, task: Task) -> list[tuple[str, str]]:
-        shop = self._shop
-        tool = shop.tool[self._job[task.job]] if shop.tool else None
-        operator = shop.operator[self._machine[task.machine]] if shop.operator else None
-        held = (("machine", task.machine), ("tool", tool), ("operator", operator))
-        return [(kind, name) for kind, name in held if name is not None]
-
-    def _ahead(self, position: int) -> list[int]:
-        """The tasks that the plan had it follow: those of its route, and of its predecessors."""
-        shop, old = self._shop, self._plan.tasks
-        jobs = [old[position].job] * (not shop.splits_jobs)
-        jobs += shop.after[self._job[old[position].job]] if shop.after else ()
-        route = self._of_job[old[position].job]
-        before = route[: route.index(position)]
-        return [
-            other
-            for job in jobs
-            for other in self._of_job[job]
-            if other in before
-            or (job != old[position].job and not after(old[other].end, old[position].start))
-        ]
-
     def _holders(self, position: int) -> list[tuple[str, int]]:
         """The facts that had its machine, tool or operator last, apart from its own batch."""
         task = self.tasks[position]
-        found = [(key[0], self._latest[key]) for key in self._held(task) if key in self._latest]
+        found = [
+            (key[0], self._latest[key]) for key in self._order.held(task) if key in self._latest
+        ]
         return [
             (kind, other)
             for kind, other in found
@@ -209,10 +200,12 @@ class Facts:
         return (one.start, one.end) == (two.start, two.end)
 
     def _yet_to_begin(self, position: int) -> Task | None:
-        """Work that its run awaits. A fixed task must not follow one that is free to move."""
+        """Work that its run awaits, and that is not held."""
         if after(self._now, self.tasks[position].start):
             return None
-        ahead = (own for mate in self._batch.get(position, [position]) for own in self._ahead(mate))
+        ahead = (
+            own for mate in self._batch.get(position, [position]) for own in self._order.ahead(mate)
+        )
         return next((self.tasks[own] for own in ahead if own not in self._begun), None)
 
     def _obstacle(self, position: int) -> str | None:
@@ -222,7 +215,7 @@ class Facts:
             return "the job before it has not ended there"
         if position not in self._awaited and (rival := self._overtaker(task)):
             return f"{rival.job} began in its place at {self._when(rival.start)}"
-        for other in (own for mate in batch for own in self._ahead(mate)):
+        for other in (own for mate in batch for own in self._order.ahead(mate)):
             own = self.tasks[other]
             if other not in self._kept or after(own.end, task.start):
                 return f"{own.job} has not left {own.machine} by then"
@@ -240,7 +233,7 @@ class Facts:
         """A task whose actual start leaves this one too little time to have been done."""
         if self._shop._keeps_blocks and task.machine != self._shop.machines[0]:
             return None  # The first machine has settled the order.
-        rivals = (rival for held in self._held(task) for rival in self._typed_on[held])
+        rivals = (rival for held in self._order.held(task) for rival in self._typed_on[held])
         return next(
             (
                 rival
@@ -259,7 +252,9 @@ class Facts:
 
     def _keep(self, position: int, is_typed: bool) -> None:
         task, holders = self.tasks[position], self._holders(position)
-        for other in [*self._ahead(position), *(own for _, own in holders)] if is_typed else ():
+        for other in (
+            [*self._order.ahead(position), *(own for _, own in holders)] if is_typed else ()
+        ):
             own = self.tasks[other]
             if other not in self._typed and own.start <= task.start < own.end:
                 self._end_early(own, task)
@@ -278,7 +273,7 @@ class Facts:
         self.tasks[position], self._set_up_for[task.machine] = task, task
         self._kept.add(position)
         if self._shop._queues_empty_runs or task.end > task.start:
-            self._latest |= dict.fromkeys(self._held(task), position)
+            self._latest |= dict.fromkeys(self._order.held(task), position)
         if task.worker is not None:
             self._setups[task.worker].append(setup_span(task))
         self._note_new_length(task, is_typed)

@@ -7,22 +7,18 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from deapsched._errors import InputError, located, shown
-from deapsched._files.typed_times import time_from
-from deapsched._model.as_of import aligned, begun, resumed_fields
-from deapsched._model.measures import value_of
+from deapsched._errors import InputError, shown
+from deapsched._model.measures import is_better, value_of
 from deapsched._model.objectives import OBJECTIVES, meets
 from deapsched._model.own_functions import require_constraints
 from deapsched._model.plan import Plan
 from deapsched._model.randomness import is_foreign, seeded
 from deapsched._model.ranks import Ranks, require_ranks
 from deapsched._model.shop import Shop
-from deapsched._model.times import after, allowance
 from deapsched._model.values import Names
 from deapsched._solving.checking import require_valid
 from deapsched._solving.own_algorithms import algorithm_for
-from deapsched._solving.replanning.changes import changes_between
-from deapsched._solving.replanning.facts import Facts
+from deapsched._solving.replanning.resumption import Resumption, resumptions
 from deapsched._solving.replanning.steadying import Steadying
 from deapsched._solving.solve import default_budget, default_seconds, solve
 from deapsched._solving.surroundings import Interrupted, Watcher, deferred_interrupt, watcher
@@ -64,23 +60,18 @@ def replan(
     if "start" in settings:
         raise InputError("replan starts from the plan that it is given. Leave out start.")
     ranks = require_ranks(shop, objective or _usual_objective(shop, _required(plan, shop)))
-    resumption = _Resumption(shop, _required(plan, shop), now)
+    options = resumptions(shop, _required(plan, shop), now)
     if (time_limit, evaluations, settings.get("stagnation")) == (None, None, None):
         time_limit, evaluations = default_budget(shop, algorithm)
-    watching = watcher.set(_Relay(watcher.get(), resumption.finished))
-    try:
-        found = solve(
-            resumption.shop,
-            objective=ranks,
-            time_limit=time_limit and time_limit * _SEARCH_SHARE,
-            evaluations=evaluations and math.ceil(evaluations * _SEARCH_SHARE),
-            start=Plan(tasks=resumption.old) if resumption.old else None,
-            **settings,
-        )
-    except Interrupted as interruption:
-        raise Interrupted(resumption.finished(interruption.plan)) from None
-    finally:
-        watcher.reset(watching)
+    resumption, found = _best_of(
+        options,
+        ranks,
+        time_limit and time_limit * _SEARCH_SHARE,
+        evaluations and math.ceil(evaluations * _SEARCH_SHARE),
+        settings,
+    )
+    for change in resumption.facts.changes:
+        warnings.warn(f"{change.job}: {change.note}", stacklevel=2)
     if not found.tasks:
         return resumption.finished(found)
     constraints = require_constraints(settings.get("constraints"))
@@ -106,6 +97,54 @@ def replan(
     if pressed.is_set():
         raise Interrupted(result)
     return require_valid(shop, result)
+
+
+def _best_of(
+    options: list[Resumption],
+    ranks: Names,
+    seconds: float | None,
+    evaluations: int | None,
+    settings: dict[str, Any],
+) -> tuple[Resumption, Plan]:
+    """They share the budget, and the first wins ties."""
+    options = options[: evaluations or None]
+    results: list[tuple[Resumption, Plan]] = []
+    for option in options:
+        watching = watcher.set(_Relay(watcher.get(), option.finished))
+        try:
+            found = solve(
+                option.shop,
+                objective=ranks,
+                time_limit=seconds and seconds / len(options),
+                evaluations=evaluations and evaluations // len(options),
+                start=Plan(tasks=option.old) if option.old else None,
+                **settings,
+            )
+        except Interrupted as interruption:
+            best, found = _winner([*results, (option, interruption.plan)], ranks, len(options))
+            raise Interrupted(best.finished(found)) from None
+        finally:
+            watcher.reset(watching)
+        results.append((option, found))
+        settings = settings | {"seed": found.seed}
+    return _winner(results, ranks, len(options))
+
+
+def _winner(
+    results: list[tuple[Resumption, Plan]], ranks: Names, options: int
+) -> tuple[Resumption, Plan]:
+    (best, plan), (other, its) = results[0], results[-1]
+    if options == 1:
+        return best, plan
+    spent: dict[str, Any] = {
+        name: sum(getattr(own, name) or 0 for _, own in results)
+        for name in ("evaluations", "seconds")
+    }
+    if its.tasks and (not plan.tasks or is_better(other.shop, ranks, its.tasks, plan.tasks)):
+        best, plan = other, its
+    # A plan that keeps only some of the setups might do better than either.
+    plan = replace(plan, lower_bound=None, status="feasible" if plan.tasks else "unknown")
+    return best, replace(plan, **spent)
 
 
 def _required(plan: Plan, shop: Shop) -> Plan:
@@ -136,56 +175,6 @@ def _rest(
     left = evaluations - math.ceil(evaluations * _SEARCH_SHARE)
     limit = seconds and (1 - _SEARCH_SHARE) * seconds
     return Run(time_limit=limit, evaluations=left, stop=stop) if left else None
-
-
-class _Resumption:
-    """The shop with its fixed work, and the old tasks that a new plan is compared with."""
-
-    def __init__(self, shop: Shop, plan: Plan, now: Any) -> None:
-        if now is None and shop.now is None:
-            raise InputError("say what time it is, with --now, or with a row now on sheet shop.")
-        with located("now"):
-            time = float(shop.now or 0) if now is None else time_from(now, shop._timeline)
-        if after(shop.now or 0.0, time):
-            when = shop._timeline.when
-            raise InputError(
-                f"now is {when(time)}, but the shop starts at {when(shop.now or 0)}. Give a later "
-                "time, or change the shop's start date or now."
-            )
-        moved, earlier = aligned(shop, replace(plan, now=plan.now or 0.0))
-        earlier = replace(earlier, now=None) if plan.now is None else earlier
-        self._now = time + (moved._timeline.time_of(shop.start_date) if shop.start_date else 0)
-        self._facts, self._rounding = Facts(moved, earlier, self._now), earlier._rounding
-        fixed = self._facts.fixed
-        if len(begun(Plan(tasks=tuple(fixed)), self._now)) < len(fixed):
-            # A plan's facts are what began before its now, so that must be past each actual start.
-            second = 1 / moved._timeline.seconds if moved.start_date else 0.0
-            self._now += max(second, 10 * allowance(self._now))
-            self._facts = Facts(moved, earlier, self._now)
-        self._before = earlier.tasks
-        fields = resumed_fields(moved, self._facts.fixed, self._now, self._facts.mounted)
-        with located("the tasks that have begun"):
-            self.shop = moved.replace(**fields)
-        given = {(t.job, t.machine, round(t.end, 3)) for t in self.shop.fixed or ()}
-        number = {name: i for i, name in enumerate(shop.machines)}
-        old = (
-            *(self.shop.fixed or ()),
-            *(t for t in self._facts.free if (t.job, t.machine, round(t.end, 3)) not in given),
-        )
-        self.old = tuple(
-            sorted(old, key=lambda task: (number.get(task.machine, -1), task.start, task.end))
-        )
-        for change in self._facts.changes:
-            warnings.warn(f"{change.job}: {change.note}", stacklevel=3)
-
-    def finished(self, plan: Plan) -> Plan:
-        moves = (
-            changes_between(self.shop, self._before, plan.tasks, self._rounding)
-            if plan.tasks
-            else ()
-        )
-        changes = (*self._facts.changes, *moves)
-        return replace(plan, now=self._now, mounted=self._facts.mounted or None, changes=changes)
 
 
 class _Relay(Watcher):
