@@ -92,3 +92,9 @@ class Model(NamedTuple):
 def has_one_calendar(model: Model) -> bool:
     """Whether all machines and workers are open at the same times, and all work may pause."""
     return len(model.calendars.records) == 1 and bool(model.machines["pauses"].all())
+
+
+def begin_of(model: Model) -> float:
+    """When the first machine is ready, or the first open job released if that is later."""
+    releases = model.operations["release"]
+    return float(max(model.machines["ready"].min(), releases.min() if len(releases) else 0.0))

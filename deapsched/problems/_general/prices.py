@@ -22,6 +22,8 @@ class Scale(NamedTuple):
     #: For a maximum: what a unit of any end is worth, against a unit past the record.
     background: float
     least_stiffness: float
+    #: When the first work can begin.
+    begin: float
     #: For a user's objective: what a unit of a machine's end is worth beside it.
     own_background: float = 0.0
 
@@ -37,7 +39,9 @@ class Prices(NamedTuple):
     #: For lateness beyond `lateness_limit`.
     lateness: float
     lateness_limit: float
+    #: An end before `least_end` counts as that.
     machine_end: float
+    least_end: float
     #: For a machine's end beyond `end_limit`.
     overrun: float
     end_limit: float
@@ -45,7 +49,7 @@ class Prices(NamedTuple):
     softness: float
 
 
-NO_PRICES = Prices(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, math.inf, 0.0, 0.0, math.inf, 1.0)
+NO_PRICES = Prices(0.0, 0.0, 0.0, 0.0, 0.0, 0.0, math.inf, 0.0, 0.0, 0.0, math.inf, 1.0)
 
 
 @helper
@@ -56,7 +60,8 @@ def prices_of(goal: Goal, multipliers: Floats, scale: Scale, record: float) -> P
     """
     setup = job_end = weighted_end = tardiness = tardy = lateness = machine_end = 0.0
     lateness_limit, end_limit, overrun = math.inf, goal.horizon, multipliers[0]
-    jobs = len(goal.due)
+    # An idle machine's end may be long past. To use it must not cost all the time since.
+    jobs, least_end = len(goal.due), scale.begin
     for number in range(len(goal.terms)):
         term = goal.terms[number]
         price = term.rate * multipliers[number] if number else 1.0
@@ -67,7 +72,7 @@ def prices_of(goal: Goal, multipliers: Floats, scale: Scale, record: float) -> P
             end_limit, overrun = min(end_limit, limit), price
             machine_end += 0.0 if number else scale.background
         elif term.of_machines:
-            machine_end += price
+            machine_end, least_end = machine_end + price, 0.0
         elif not term.of_jobs:
             setup += price
         elif term.is_max:
@@ -83,7 +88,7 @@ def prices_of(goal: Goal, multipliers: Floats, scale: Scale, record: float) -> P
             weighted_end += price
     return Prices(
         setup, job_end, weighted_end, tardiness, tardy, lateness, lateness_limit, machine_end,
-        overrun, end_limit, 5 * scale.unit,
+        least_end, overrun, end_limit, 5 * scale.unit,
     )  # fmt: skip
 
 
@@ -139,4 +144,5 @@ def job_slope(prices: Prices, operation: Any, end: float) -> float:
 
 @inline
 def machine_cost(prices: Prices, end: float) -> float:
-    return prices.machine_end * end + prices.overrun * max(0.0, end - prices.end_limit)
+    overrun = prices.overrun * max(0.0, end - prices.end_limit)
+    return prices.machine_end * max(end, prices.least_end) + overrun

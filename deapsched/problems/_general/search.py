@@ -18,7 +18,7 @@ from deapsched.problems._general import queue_search, queue_state, sequence_sear
 from deapsched.problems._general.control import Control, new_control
 from deapsched.problems._general.dispatching import Queues, Sequence, measured_congestion
 from deapsched.problems._general.link_conflicts import new_conflicts
-from deapsched.problems._general.model import NONE, Model, has_one_calendar
+from deapsched.problems._general.model import NONE, Model, begin_of, has_one_calendar
 from deapsched.problems._general.prices import Scale
 from deapsched.problems._general.queue_guesses import Guess
 from deapsched.problems._general.queue_moves import new_current
@@ -85,6 +85,7 @@ class GeneralSearch:
             max(grain(self._shop), 0.05 * unit),
             background,
             float(least),
+            begin_of(model),
         )
 
     @cached_property

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from deapsched._model.values import Floats
-from deapsched.problems._general.model import NONE, Model
+from deapsched.problems._general.model import NONE, Model, begin_of
 from deapsched.problems._plant.urgency import Urgency, earliest_starts, passed_back
 from deapsched.problems._reinsertion import tuning
 from deapsched.problems._reinsertion.board import ABSENT, DUTY, ENTRY, STATUS, URGENCY, Board
@@ -48,7 +48,7 @@ def board_of(model: Model, plan: Any, urgency: Any) -> Board:
         late,
         np.repeat(count + np.arange(len(machines))[:, None], stretches, axis=1),
         stretches / (float(tasks["end"].max()) or 1.0),
-        float(max(machines["ready"].min(), model.operations["release"].min())),
+        begin_of(model),
     )
 
 
