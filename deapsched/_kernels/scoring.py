@@ -39,6 +39,8 @@ class Goal(NamedTuple):
     terms: Any
     due: Floats
     weight: Floats
+    #: When the first work can begin, and by when the last must end.
+    begin: float
     horizon: float
     #: More than the values of any two plans can differ by.
     penalty: float
@@ -80,9 +82,9 @@ def new_goal(shop: Shop, objective: str, latest_end: float, caps: Mapping[str, C
     first = terms[0]
     count = 1 if first.is_max else float(weight.sum()) if first.of_jobs else len(shop.machines)
     penalty = ((horizon + 1) * count + 1) * (4 if caps else 1)
-    return Goal(
-        terms, due, weight, float(horizon), float(penalty), np.zeros(0, OWN_TERM), np.zeros((0, 0))
-    )
+    begin = max(shop.now or 0.0, table_or(shop.release, 0, 1).min())
+    no_own = np.zeros(0, OWN_TERM), np.zeros((0, 0))
+    return Goal(terms, due, weight, float(begin), float(horizon), float(penalty), *no_own)
 
 
 @helper
@@ -120,7 +122,7 @@ def _sloped(goal: Goal, completion: Floats, machine_end: Floats, setup_time: flo
     ends = 0.0
     nearness = 0.0
     for job in range(len(completion)):
-        ends += completion[job]
+        ends += max(0.0, completion[job] - goal.begin)
     mean_end = ends / len(completion) + 1e-300
     for job in range(len(completion) if term.is_max or term.counts else 0):
         late = completion[job] - goal.due[job]
