@@ -71,6 +71,8 @@ class Relaxation:
     def __init__(self, shop: Shop) -> None:
         self.shop = shop
         self.model = model = lowered(shop)
+        never_open = [not shop._calendar(machine).longest for machine in range(len(shop.machines))]
+        model.time[(model.time > 0) & never_open] = math.inf
         downtime = shop.downtime or [()] * len(shop.machines)
         #: Here work may pause across downtime too.
         self.calendars = [

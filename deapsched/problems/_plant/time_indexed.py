@@ -84,6 +84,8 @@ class TimeIndexedModel(PlantFormulation):
         plant, own = self.plant, self.plant.operations[number]
         for machine in plant.modes[own.first_mode : own.end_of_modes].tolist():
             state, time = plant.machines[machine], float(plant.time[own.job, machine])
+            if time == math.inf:  # It never opens.
+                continue
             first = min(self.latest + self.step, max(self.relaxed.start[number], state.ready))
             stop = min(self.last[number], self._steps(min(own.latest_start, self.latest))) + 1
             for start in range(self._steps(first), stop):

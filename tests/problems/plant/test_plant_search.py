@@ -149,6 +149,14 @@ def test_a_calendar_that_never_opens_leaves_the_work_to_others():
     assert not Calendar.of(24, [], []).is_open(3)
 
 
+def test_a_machine_that_never_opens_does_not_weaken_the_bound():
+    shop = deapsched.ParallelShop([[4, 1]] * 5, period=24, shifts=[None, []])
+    assert family_named("parallel").lower_bound(shop, "makespan") == 20
+    milp = deapsched.Milp(shop)
+    milp.model.optimize()
+    assert milp.plan().value == 20
+
+
 def test_a_worker_fills_the_time_before_a_setup_that_was_booked_first():
     shop = deapsched.ParallelShop(
         [[1, None], [None, 1]], first_setup=[[2, 2]] * 2, workers=["W"], downtime=[[[0, 9]], []]
