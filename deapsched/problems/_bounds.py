@@ -16,13 +16,28 @@ _DENOMINATORS = (1, 2, 4, 5, 10, 20, 100)
 
 def data_grain(shop: Shop) -> float:
     """A step that every time in the shop is a multiple of, or 0 if none is known."""
+    plain = _denominator(*_plain_times(shop))
+    setups = _denominator(shop.setup, shop.first_setup) * _denominator(shop.setup_factor)
+    return 1 / math.lcm(plain, setups) if plain and setups else 0.0
+
+
+def _plain_times(shop: Shop) -> list[Floats | None]:
+    """All but the setups that workers' factors multiply."""
     lists = (shop.downtime, shop.shifts, shop.worker_shifts, shop.absence, [shop.holidays])
     dates = [time for own in lists for spans in own or () for span in spans or () for time in span]
     dates += [time for task in shop.fixed or () for time in (*setup_span(task), task.end)]
     others = np.array([*dates, shop.period or 0, shop.now or 0])
-    plain = _denominator(shop.processing, shop.worker_setup, shop.release, shop.max_wait, others)
-    setups = _denominator(shop.setup, shop.first_setup) * _denominator(shop.setup_factor)
-    return 1 / math.lcm(plain, setups) if plain and setups else 0.0
+    return [shop.processing, shop.worker_setup, shop.release, shop.max_wait, others]
+
+
+def coarsest_grain(shop: Shop) -> float:
+    """The largest multiple of a known `grain` that is one too, as 15 may be among minutes."""
+    step, factors = grain(shop), np.unique(table_or(shop.setup_factor, 1, 1))
+    setups = [np.unique(own) for own in (shop.setup, shop.first_setup) if own is not None]
+    staffed = [np.outer(own, factors[np.isfinite(factors)]) for own in setups]
+    tables = [own for own in (*_plain_times(shop), *setups, *staffed) if own is not None]
+    times = np.concatenate([own[np.isfinite(own)] for own in tables])
+    return step * (int(np.gcd.reduce((times / step).round().astype(np.int64))) or 1)
 
 
 def grain(shop: Shop) -> float:

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from deapsched._model.calendars import merged, overlap
 from deapsched._model.objectives import Objective, Outcome
 from deapsched._model.task import Task
-from deapsched.problems._bounds import grain
+from deapsched.problems._bounds import coarsest_grain
 from deapsched.problems._exact.formulation import Expression, TooLarge, chosen, total
 from deapsched.problems._general.model import NONE
 from deapsched.problems._plant.milp_parts import PlantFormulation
@@ -38,7 +38,7 @@ class _Arc(NamedTuple):
 
 class TimeIndexedModel(PlantFormulation):
     def build(self) -> None:
-        self.step, self.span = grain(self.shop), cache(self._span)
+        self.step, self.span = coarsest_grain(self.shop), cache(self._span)
         self.last = [self._steps(self.deadline(own)) for own in self.plant.operations]
         self._require_room()
         self.runs = [list(self._runs(number)) for number in range(len(self.last))]

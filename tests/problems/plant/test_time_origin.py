@@ -34,3 +34,15 @@ def test_lateness_on_a_line_whose_releases_are_far_off():
         for start in (1, YEAR)
     )
     assert value(far) == value(near)
+
+
+def test_mip_proves_pauses_in_minutes_as_it_does_in_hours():
+    def in_units(hour):
+        times = [[hour * own for own in row] for row in ([5, 7], [6, 4], [7, 8], [3, 3], [9, 6])]
+        shifts = [[[6 * hour, 14 * hour]], [[8 * hour, 12 * hour]]]
+        rules = {"workers": ["W"], "setup_factor": [[1, 1.5]], "first_setup": [[hour] * 5] * 2}
+        shop = deapsched.ParallelShop(times, period=24 * hour, shifts=shifts, **rules)
+        return deapsched.solve(shop, algorithm="mip", time_limit=60, seed=1)
+
+    hours, minutes = in_units(1), in_units(60)
+    assert minutes.status == hours.status == "optimal" and minutes.value == 60 * hours.value
