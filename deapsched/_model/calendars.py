@@ -133,6 +133,12 @@ class Calendar:
         clipped = ((max(start, a), min(end, b)) for a, b in merged(spans))
         return [(a, b) for a, b in clipped if b > a]
 
+    def overtime(self, start: float, end: float) -> list[Span]:
+        """The closed time at either end of fixed work. It neither starts nor ends in a pause."""
+        if self.is_open(math.nextafter(start, end)) and self.is_open(math.nextafter(end, start)):
+            return []
+        return [(a, b) for a, b in self.closed_spans(start, end) if a <= start or b >= end]
+
 
 def any_of(calendars: Iterable[Calendar]) -> Calendar:
     """Open at least whenever one of them is."""

@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from typing import Literal, NamedTuple
 
-from deapsched._model.calendars import Calendar, Span
+from deapsched._model.calendars import Calendar, Span, any_of
 from deapsched._model.measures import late_jobs
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
-from deapsched._model.task import Task, batch_of
+from deapsched._model.task import Task, batch_of, setup_span
 from deapsched._model.times import after
 
 _HEIGHT = 0.72
@@ -59,19 +59,15 @@ class Layout:
         operator = dict(zip(shop.machines, shop.operator or ()))
         for machine, spans in zip(shop.machines, shop.downtime or ()):
             self.bars += [Bar("downtime", a, b, machine_row[machine], 0.92) for a, b in spans]
-        self._last = 1.01 * max(task.end for task in plan.tasks)
+        self.begin, self.finish = _extent(plan, shop.now or 0.0)
         self._fixed = {(t.job, t.machine, round(t.end, 6)) for t in shop.fixed or ()}
         self._machine = {name: number for number, name in enumerate(shop.machines)}
         self._worker = {name: number for number, name in enumerate(shop.workers)}
         rows = [*map(machine_row.get, shop.machines), *map(person_row.get, shop.workers)]
-        calendars = dict(zip(rows, shop._calendars))
+        self._calendars = dict(zip(rows, shop._calendars))
         for person in people if operator else ():
-            own = {shop._calendar(self._machine[m]) for m in operator if operator[m] == person}
-            calendars |= {person_row[person]: own.pop()} if len(own) == 1 else {}
-        for row, calendar in calendars.items():
-            self.bars += [
-                Bar("closed", a, b, row or 0, 1) for a, b in self._closed(calendar, 0, self._last)
-            ]
+            own = (shop._calendar(self._machine[m]) for m in operator if operator[m] == person)
+            self._calendars[person_row[person]] = any_of(own)
         batches: dict[tuple[str, float, float], list[Task]] = defaultdict(list)
         for task in plan.tasks:
             batches[batch_of(task)].append(task)
@@ -88,6 +84,14 @@ class Layout:
             DueMark(job, due, machine_row[last[job].machine], last[job].end, job in self._late)
             for job, due in zip(shop.jobs, () if shop.due is None else shop.due.tolist())
             if job in last and due < math.inf
+        ]
+
+    def closed_bars(self, first: float, last: float) -> list[Bar]:
+        """Shifts repeat without end, so these are not among the `bars`."""
+        return [
+            Bar("closed", a, b, row or 0, 1)
+            for row, calendar in self._calendars.items()
+            for a, b in _closed(calendar, first, last)
         ]
 
     def _machine_rows(self) -> dict[str, float]:
@@ -118,16 +122,12 @@ class Layout:
     def _is_fixed(self, task: Task) -> bool:
         return (task.job, task.machine, round(task.end, 6)) in self._fixed
 
-    def _closed(self, calendar: Calendar, start: float, end: float) -> list[Span]:
-        if self._last > _MOST_PERIODS * calendar.period:
-            calendar = Calendar(closed=calendar.closed)
-        return calendar.closed_spans(start, end)
-
     def _add_work(self, bar: Bar, calendar: Calendar) -> None:
         """A bar for each stretch of work, joined across the pauses."""
-        pauses = self._closed(calendar, bar.start, bar.end)
-        if bar.fixed and pauses and (pauses[0][0] == bar.start or pauses[-1][1] == bar.end):
-            pauses = []  # It was done in overtime.
+        is_blurred = self.finish - self.begin > _MOST_PERIODS * calendar.period
+        calendar = Calendar(closed=calendar.closed) if is_blurred else calendar
+        overtime = calendar.overtime(bar.start, bar.end) if bar.fixed else []
+        pauses = [own for own in calendar.closed_spans(bar.start, bar.end) if own not in overtime]
         edges = [bar.start, *(edge for pause in pauses for edge in pause), bar.end]
         self.bars += [bar._replace(start=a, end=b) for a, b in zip(edges[::2], edges[1::2])]
         self.bars += [Bar("pause", a, b, bar.middle, min(bar.height, 0.08)) for a, b in pauses]
@@ -148,3 +148,18 @@ class Layout:
                 task=self._position[id(task)],
             )
             self._add_work(bar, self.shop._calendar(self._machine[task.machine]))
+
+
+def _extent(plan: Plan, now: float) -> Span:
+    """From time 0, or else from now, unless over half of the chart would then be empty."""
+    first = min(min(setup_span(task)[0], task.start) for task in plan.tasks)
+    finish = max(task.end for task in plan.tasks) or 1.0
+    span = finish - first or finish
+    begin = 0.0 if first <= span else now if 0 < first - now <= span else first
+    return max(0.0, begin - 0.01 * span), finish
+
+
+def _closed(calendar: Calendar, start: float, end: float) -> list[Span]:
+    if end - start > _MOST_PERIODS * calendar.period:
+        calendar = Calendar(closed=calendar.closed)
+    return calendar.closed_spans(start, end)

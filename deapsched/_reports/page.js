@@ -29,7 +29,7 @@
   const [axis, gantt, tip, search] = ["axis", "gantt", "tip", "search"].map(byId);
   const taskRows = [...document.querySelectorAll("#tasks tbody tr")];
   const jobRows = [...document.querySelectorAll("tr[data-job]")];
-  const whole = [0, chart.end * 1.01];
+  const extent = (chart.end - chart.begin) * 1.01, whole = [chart.begin, chart.begin + extent];
   let view = whole, matches = null, hovered = null, frame = 0;
 
   const measure = gantt.getContext("2d");
@@ -186,8 +186,8 @@
   }
 
   function show(start, span) {
-    span = Math.min(3 * whole[1], Math.max(whole[1] * 1e-6, span));
-    start = Math.min(whole[1] - 0.1 * span, Math.max(-0.1 * span, start));
+    span = Math.min(3 * extent, Math.max(extent * 1e-6, span));
+    start = Math.min(whole[1] - 0.1 * span, Math.max(whole[0] - 0.1 * span, start));
     view = [start, start + span];
     redraw();
   }
@@ -196,7 +196,7 @@
     show(view[0] + span * share * (1 - factor), span * factor);
   }
   const pan = (pixels) => show(view[0] - pixels / scaleOf(gantt.clientWidth), view[1] - view[0]);
-  const showAll = () => show(whole[0], whole[1]);
+  const showAll = () => show(whole[0], extent);
 
   const jobTexts = chart.jobs.map(() => "");
   for (const row of document.querySelectorAll("#orders tr[data-job]"))
@@ -220,7 +220,7 @@
     const times = chart.due.filter(([job]) => matches.has(job) && late.has(job)).map(([, time]) => time);
     const start = own.reduce((least, bar) => Math.min(least, bar.start), Math.min(...times));
     const span = own.reduce((most, bar) => Math.max(most, bar.end), start) - start;
-    show(start - 0.5 * span, 2 * span || whole[1]);
+    show(start - 0.5 * span, 2 * span || extent);
     const y = gantt.getBoundingClientRect().top + (own[0].middle + 0.7) * laneHeight;
     if (y < AXIS_HEIGHT || y > innerHeight - laneHeight) scrollBy(0, y - innerHeight / 2);
   }

@@ -102,6 +102,8 @@ def _chart(report: Report, display: Display) -> Document:
     shop, layout, start = report.shop, Layout(report.shop, report.plan), display.timeline.start
     number = {job: i for i, job in enumerate(shop.jobs)}
     families = sorted({bar.family for bar in layout.bars if bar.kind == "run"})
+    # The chart can be dragged beyond the plan's end.
+    closed = layout.closed_bars(layout.begin, layout.finish + (layout.finish - layout.begin) / 2)
     shade = {name: i for i, name in enumerate(families)}
     return {
         # The page treats the plant's clock as UTC, which has no summer time.
@@ -109,7 +111,8 @@ def _chart(report: Report, display: Display) -> Document:
         "unit": display.timeline.seconds * 1000,
         "symbol": display.timeline.symbol,
         "now": shop.now or None,
-        "end": report.finish or 1,
+        "begin": layout.begin,
+        "end": layout.finish,
         "rows": layout.rows,
         "dividers": layout.dividers,
         "jobs": shop.jobs,
@@ -132,6 +135,6 @@ def _chart(report: Report, display: Display) -> Document:
                 shade.get(b.family),
                 b.fixed,
             ]
-            for b in layout.bars
+            for b in (*closed, *layout.bars)
         ],
     }

@@ -58,7 +58,8 @@ def gantt(
         shop: The shop that the plan is for.
         plan: The plan.
         ax: Where to draw. Without it, a figure is made to fit, apart from pyplot.
-        start: Where the chart begins, as a time or, if the shop has a start date, as a date.
+        start: Where the chart begins, as a time or, if the shop has a start date, as a date. By
+            default that is 0, or near the first task if over half of the chart would be empty.
         end: Where it ends. A date without a clock time means the end of that day.
 
     Returns:
@@ -92,8 +93,12 @@ def gantt_pages(
     """
     chart = _Chart(shop, plan)
     (first, last), length = chart.window(start, end), length_from(page, chart.shop._timeline)
+    if not length > 0:
+        raise InputError(f"a page of {shown(page)} holds no time. Give a length above 0.")
+    # Pages of a day then begin at one time of day, however late the plan does.
+    first = length * math.floor(chart.first_work / length) if start is None and first else first
     last = min(last, chart.finish) if end is None else last
-    if not length > 0 or (last - first) / length > _MOST_PAGES:
+    if (last - first) / length > _MOST_PAGES:
         raise InputError(f"a page of {shown(page)} gives over {_MOST_PAGES} pages. Make it longer.")
     edges = [first + length * n for n in range(max(1, math.ceil((last - first) / length - 1e-9)))]
     pages = (chart.draw(None, edge, edge + length, is_page=True) for edge in edges)
@@ -109,17 +114,19 @@ class _Chart:
             self._layout = Layout(self.shop, self._plan)
         except KeyError as name:
             raise InputError(f"the plan names {name}, which the shop does not have.") from None
-        self.finish = max(task.end for task in self._plan.tasks) or 1.0
+        self.finish = self._layout.finish
+        self.first_work = min(
+            (bar.start for bar in self._layout.bars if bar.task >= 0), default=0.0
+        )
 
     def window(self, start: Moment | None, end: Moment | None) -> tuple[float, float]:
         timeline, horizon = self.shop._timeline, self.shop.horizon
-        reach = horizon if horizon is not None and horizon <= 1.5 * self.finish else 0.0
-        first = 0.0 if start is None else time_from(start, timeline)
-        last = (
-            1.01 * max(self.finish, reach)
-            if end is None
-            else time_from(end, timeline, ends_day=True)
-        )
+        begin, last = self._layout.begin, self.finish
+        if horizon is not None and horizon - begin <= 1.5 * (last - begin):
+            last = max(last, horizon)
+        last += 0.01 * (last - begin)
+        last = last if end is None else time_from(end, timeline, ends_day=True)
+        first = (begin if begin < last else 0.0) if start is None else time_from(start, timeline)
         if last <= first:
             ends = f"{timeline.when(first)} to {timeline.when(last)}"
             raise InputError(f"the chart would run from {ends}. Let it begin before it ends.")
@@ -133,7 +140,7 @@ class _Chart:
         shop, plan = self.shop, self._plan
         bars = [
             bar._replace(start=max(bar.start, first), end=min(bar.end, last))
-            for bar in self._layout.bars
+            for bar in (*self._layout.closed_bars(first, last), *self._layout.bars)
             if bar.end > first and bar.start < last
         ]
         runs = [bar for bar in bars if bar.kind == "run"]
@@ -273,6 +280,7 @@ def _label(ax: Axes, bars: list[Bar]) -> None:
                 ha="center",
                 va="center_baseline" if flat >= upright else "center",
                 fontsize=max(flat, upright),
+                color="black",  # The bars are pale in any style.
                 rotation=0 if flat >= upright else 90,
                 in_layout=False,
                 **LITERAL,

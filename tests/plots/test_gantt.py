@@ -51,8 +51,8 @@ def test_closed_time_pauses_fixed_work_and_now_are_drawn():
     fixed = [{"job": "J1", "machine": "M1", "start": 0, "end": 2}]
     shop = deapsched.ParallelShop([[2], [4]], period=10, shifts=[[[0, 5]]], now=2, fixed=fixed)
     plan = deapsched.solve(shop, evaluations=10)
-    bars = {(bar.kind, bar.start, bar.end, bar.fixed) for bar in Layout(shop, plan).bars}
-    assert bars == {
+    layout = Layout(shop, plan)
+    assert {(b.kind, b.start, b.end, b.fixed) for b in layout.bars + layout.closed_bars(0, 11)} == {
         ("closed", 5, 10, False),
         ("run", 0, 2, True),
         ("run", 2, 5, False),
@@ -114,5 +114,56 @@ def test_each_stretch_of_a_run_is_named_and_an_operator_has_the_machines_shifts(
     layout = Layout(shop, deapsched.solve(shop, evaluations=10))
     row = dict(layout.rows)
     assert [bar.label for bar in layout.bars if bar.kind == "run"] == ["M1", "M1", "J1", "J1"]
-    closed = {(row[bar.middle], bar.start) for bar in layout.bars if bar.kind == "closed"}
+    closed = {(row[bar.middle], bar.start) for bar in layout.closed_bars(0, 12)}
     assert closed == {("M1", 5), ("Al", 5)}
+
+
+def day_shifts(**rules):
+    shop = deapsched.ParallelShop([[5], [7]], period=24, shifts=[[[6, 14]]], **rules)
+    return shop, deapsched.solve(shop, evaluations=10)
+
+
+def shaded(ax):
+    return [tuple(path.get_extents().intervalx) for path in ax.collections[0].get_paths()]
+
+
+def test_closed_time_is_shaded_beyond_the_last_task():
+    assert shaded(plots.gantt(*day_shifts(), end=72))[-2:] == [(38, 54), (62, 72)]
+
+
+@pytest.mark.parametrize("day", [60, 20_000])
+def test_a_plan_long_after_time_0_fills_its_chart_and_its_pages(tmp_path, day):
+    now = 24 * day + 8
+    shop, plan = day_shifts(now=now)
+    ax = plots.gantt(shop, plan)
+    assert ax.get_xlim() == pytest.approx((now, now + 28), abs=0.5)
+    assert shaded(ax) == [(now + 6, now + 22)]
+    assert "pause" in [text.get_text() for text in ax.get_legend().texts]
+    assert len(plots.gantt_pages(shop, plan, tmp_path / "page.svg", page=24)) == 2
+
+
+def test_a_page_of_no_length_is_refused(tmp_path):
+    with pytest.raises(deapsched.InputError, match="a page of 0 holds no time"):
+        plots.gantt_pages(*day_shifts(), tmp_path / "pages.pdf", page=0)
+
+
+def test_fixed_work_that_ends_in_overtime_still_pauses_at_night():
+    from deapsched._reports.layout import Layout
+
+    layout = Layout(*day_shifts(fixed=[{"job": "J1", "machine": "M1", "start": 12, "end": 39}]))
+    assert [(bar.start, bar.end) for bar in layout.bars if bar.fixed] == [(12, 14), (30, 39)]
+
+
+def test_an_operator_is_shaded_while_all_of_the_machines_are_closed():
+    from deapsched._reports.layout import Layout
+
+    rules = {"period": 10, "shifts": [[[0, 5]], [[3, 8]]], "operator": ["Al", "Al"]}
+    shop = deapsched.SplittingShop([[2, 2]], **rules)
+    layout = Layout(shop, deapsched.solve(shop, evaluations=10))
+    own = (bar for bar in layout.closed_bars(0, 10) if dict(layout.rows)[bar.middle] == "Al")
+    assert [(bar.start, bar.end) for bar in own] == [(8, 10)]
+
+
+def test_labels_stay_dark_in_a_dark_style():
+    with matplotlib.rc_context({"text.color": "white"}):
+        assert {text.get_color() for text in plots.gantt(*day_shifts()).texts} == {"black"}
