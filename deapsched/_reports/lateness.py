@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deapsched._errors import listing
-from deapsched._model.calendars import merged
+from deapsched._model.calendars import Span, merged
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.task import Task, setup_span, share_of
 from deapsched._model.times import after
@@ -68,7 +68,10 @@ class Lateness:
             self._fixed[task.job].append(task)
             self._mounted[self._machine[task.machine]] = int(shop.family_index[self._job[task.job]])
         self._factor = table_or(shop.setup_factor, 1, len(shop.workers), len(shop.machines))
-        self._setup_end = cache(self._earliest_setup_end)
+        self._setup_end, self._facts_of = (
+            cache(self._earliest_setup_end),
+            cache(self._held_by_facts),
+        )
 
     def _held(self, task: Task, kind: str) -> str | None:
         shop = self._shop
@@ -146,6 +149,8 @@ class Lateness:
                 for first, last in self._downtime[machine]
                 if first < until and last > ready
             )
+            if cause == "run" and self._fixed[task.job]:
+                is_open += sum(last - first for first, last in calendar.overtime(ready, until))
             yield "closed time", until - ready - is_open, None
             yield "downtime", down, task.machine
             absent = 0.0
@@ -153,8 +158,30 @@ class Lateness:
                 absent = is_open - shop._calendar(machine, setter).open_time(ready, until)
                 absent = min(absent, is_open - down)
                 yield "setter", absent, leader.worker
-            yield cause, is_open - down - absent, owner
+            idle = 0.0
+            if cause in ("machine", "tool"):
+                idle = min(
+                    is_open - down, self._idle_before_now(cause, owner, machine, ready, until)
+                )
+                yield "before now", idle, None
+            yield cause, is_open - down - absent - idle, owner
             ready = until
+
+    def _idle_before_now(
+        self, kind: str, name: str | None, machine: int, first: float, last: float
+    ) -> float:
+        """The machine's open time from `first` to `last` in which no fact held that resource."""
+        last, open_time = min(last, self._shop.now or 0.0), self._shop._calendar(machine).open_time
+        if last <= first:
+            return 0.0
+        busy = ((max(first, a), min(last, b)) for a, b in self._facts_of(kind, name))
+        down = ((max(first, a), min(last, b)) for a, b in self._downtime[machine])
+        taken = merged(span for span in (*busy, *down) if span[1] > span[0])
+        return max(0.0, open_time(first, last) - sum(open_time(*span) for span in taken))
+
+    def _held_by_facts(self, kind: str, name: str | None) -> list[Span]:
+        own = (task for task in self._shop.fixed or () if self._held(task, kind) == name)
+        return merged((setup_span(task)[0], task.end) for task in own)
 
     def _last_obstacle(
         self, task: Task, time: float, is_setup: bool = False

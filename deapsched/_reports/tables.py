@@ -190,6 +190,7 @@ class Report:
         shop, now, rows = self.shop, self.shop.now or 0.0, []
         worker = {name: number for number, name in enumerate(shop.workers)}
         queues: dict[str, list[Task]] = defaultdict(list)
+        fixed = {(task.job, task.machine) for task in shop.fixed or ()}
         for task in self.plan.tasks:
             queues[task.machine] += [task] if task.end > now or not shop.now else []
         for number, machine in enumerate(shop.machines):
@@ -203,6 +204,9 @@ class Report:
 
             run = sum(open_time(*span) for span in merged((t.start, t.end) for t in own))
             setups = [open_time(*setup_span(t), worker.get(t.worker or "")) for t in own]
+            facts = (t for t in own if (t.job, t.machine) in fixed)
+            extra = merged(span for t in facts for span in calendar.overtime(t.start, t.end))
+            run += sum(max(0.0, last - max(first, now)) for first, last in extra)
             down = sum(
                 open_time(*span) for span in merged(shop.downtime[number] if shop.downtime else ())
             )

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 import deapsched
 from deapsched._model.measures import late_jobs
 from deapsched._reports.lateness import Lateness
+from deapsched._reports.tables import Report
 from tests.support import plant
 
 APART = [[4, None], [None, 2]]
@@ -86,3 +87,22 @@ def test_an_orders_own_earlier_lot_is_no_wait_for_its_machine():
     shop = deapsched.SplittingShop([[8], [1]], due=[5, 9], fixed=[lot("J1", 0, 6, 0.75)])
     tasks = [*shop.fixed, lot("J2", 6, 7, 1), lot("J1", 7, 9, 0.25)]
     assert Lateness(shop, tasks).delay("J1").times == {"machine": 1, "run": 8}
+
+
+@pytest.mark.parametrize("tool", [None, ["T"] * 3])
+def test_a_machine_is_blamed_for_the_past_only_while_it_was_busy(tool):
+    fixed = [{"job": "J1", "machine": "M1", "start": 998, "end": 1003}]
+    shop = deapsched.ParallelShop([[5]] * 3, due=[0] * 3, now=1000, fixed=fixed, tool=tool)
+    plan = deapsched.make_toolbox(shop, encoding="order").decode([0, 1, 2])
+    times = Lateness(shop, plan.tasks).delay("J3").times
+    assert times == {"before now": 998, "machine": 10, "run": 5}
+
+
+def test_overtime_counts_as_work():
+    fixed = [{"job": "J1", "machine": "M1", "start": 14, "end": 22}]
+    rules = {"period": 24, "shifts": [[[6, 14]]], "now": 15, "release": [14]}
+    shop = deapsched.ParallelShop([[8]], due=[20], fixed=fixed, **rules)
+    plan = deapsched.solve(shop)
+    assert Lateness(shop, plan.tasks).delay("J1").times == {"run": 8}
+    load = Report(shop, plan)._load()
+    assert dict(zip(load.kinds, load.rows[0]))["run time"] == 7
