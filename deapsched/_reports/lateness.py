@@ -1,20 +1,17 @@
 """Why a job is late: whether it would be even alone, and what it waited for."""
 
-import math
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
 from deapsched._errors import listing
 from deapsched._model.calendars import Span, merged
-from deapsched._model.shop import Shop, table_or
-from deapsched._model.task import Task, setup_span, share_of
+from deapsched._model.shop import Shop
+from deapsched._model.task import Task, setup_span
 from deapsched._model.times import after
-from deapsched._model.working_time import earliest_end
+from deapsched._reports.alone import Alone
 
 #: What the time from a job's release to its end is made of.
 CAUSES = (
@@ -38,7 +35,7 @@ class Delay(NamedTuple):
 
 class Lateness:
     def __init__(self, shop: Shop, tasks: Sequence[Task]) -> None:
-        self._shop, self._stages = shop, shop._stages()
+        self._shop = shop
         self._job = {name: i for i, name in enumerate(shop.jobs)}
         self._machine = {name: i for i, name in enumerate(shop.machines)}
         self._worker = {name: i for i, name in enumerate(shop.workers)}
@@ -59,19 +56,8 @@ class Lateness:
                 self._ends["operator", self._held(task, "operator")].append(task.setup_end)
         for ends in self._ends.values():
             ends.sort()
-        self._fixed: dict[str, list[Task]] = defaultdict(list)
-        families = {name: i for i, name in enumerate(shop.families or shop.jobs)}
-        self._mounted = [
-            families.get(own or "") for own in shop.mounted or [None] * len(self._machine)
-        ]
-        for task in sorted(shop.fixed or (), key=lambda task: task.end):
-            self._fixed[task.job].append(task)
-            self._mounted[self._machine[task.machine]] = int(shop.family_index[self._job[task.job]])
-        self._factor = table_or(shop.setup_factor, 1, len(shop.workers), len(shop.machines))
-        self._setup_end, self._facts_of = (
-            cache(self._earliest_setup_end),
-            cache(self._held_by_facts),
-        )
+        self._begun = {task.job for task in shop.fixed or ()}
+        self._alone, self._facts_of = Alone(shop), cache(self._held_by_facts)
 
     def _held(self, task: Task, kind: str) -> str | None:
         shop = self._shop
@@ -108,7 +94,7 @@ class Lateness:
                     names[cause].append(owner)
             ready = task.end
         due = float(shop.due[job])
-        alone = min(tasks[-1].end, self._alone(job, due))
+        alone = min(tasks[-1].end, self._alone.end(job, due, tasks[-1].end))
         times = {cause: time for cause, time in times.items() if time > 1e-6}
         ahead = list(dict.fromkeys(ahead))[-_MOST_AHEAD:] if "machine" in times else []
         return Delay(alone if after(alone, due) else None, times, names, ahead)
@@ -149,7 +135,7 @@ class Lateness:
                 for first, last in self._downtime[machine]
                 if first < until and last > ready
             )
-            if cause == "run" and self._fixed[task.job]:
+            if cause == "run" and task.job in self._begun:
                 is_open += sum(last - first for first, last in calendar.overtime(ready, until))
             yield "closed time", until - ready - is_open, None
             yield "downtime", down, task.machine
@@ -206,90 +192,6 @@ class Lateness:
         if shop.max_wait is not None and task is not self._of_job[task.job][-1]:
             return "machine", "a later stage"
         return "other", None
-
-    def _alone(self, job: int, due: float) -> float:
-        """Its earliest end, or any end that is on time. Its own fixed tasks stay."""
-        shop, fixed = self._shop, self._fixed[self._shop.jobs[job]]
-        begun = max((task.end for task in fixed), default=0.0)
-        ready = max(shop.now or 0.0, 0.0 if shop.release is None else shop.release[job])
-        if shop.splits_jobs:
-            left = 1 - sum(map(share_of, fixed))
-            return max(begun, self._in_lots(job, ready, left, due) if left > 1e-6 else 0.0)
-        done, end = {self._machine[task.machine] for task in fixed}, begun
-        for name, machines in zip(shop.stages or [None] * len(self._stages), self._stages):
-            if done.intersection(machines) or (shop.skip and name in shop.skip[job]):
-                continue
-            ready, end = max(ready, end), math.inf
-            for machine in sorted(machines, key=shop.processing[job].__getitem__):
-                time = float(shop.processing[job, machine])
-                if ready + time >= end or (len(self._stages) == 1 and end <= due):
-                    break
-                end = min(end, self._run_end(job, machine, ready, time))
-        return end
-
-    def _run_end(self, job: int, machine: int, ready: float, time: float) -> float:
-        shop = self._shop
-        if time > 0 or shop._queues_empty_runs:
-            ready = max(ready, self._setup_end(machine, int(shop.family_index[job])))
-        pauses = not (shop.no_pause and shop.no_pause[machine])
-        return (
-            ready if ready == math.inf else earliest_end(shop, machine, ready, time, pauses=pauses)
-        )
-
-    def _earliest_setup_end(self, machine: int, family: int) -> float:
-        shop, origin, now = self._shop, self._mounted[machine], self._shop.now or 0.0
-        table = shop.first_setup if origin is None else shop.setup
-        if table is None or (shop._keeps_blocks and origin == family):
-            return now
-        time = float(table[machine, family] if origin is None else table[machine, origin, family])
-        setters = np.flatnonzero(self._factor[:, machine] < math.inf).tolist()
-        options = [(setter, time * self._factor[setter, machine]) for setter in setters]
-        return min(
-            (
-                earliest_end(shop, machine, now, own, setter=setter, pauses=True)
-                for setter, own in (options if shop.workers and time else [(None, time)])
-            ),
-            default=math.inf,
-        )
-
-    def _in_lots(self, job: int, ready: float, left: float, due: float) -> float:
-        """No later than it could end on all its machines at once; an operator serves one."""
-        shop, family = self._shop, int(self._shop.family_index[job])
-        machines = np.flatnonzero(shop.processing[job] < math.inf).tolist()
-
-        def made(end: float) -> float:
-            shares: dict[object, list[tuple[float, float, float]]] = defaultdict(list)
-            for machine in machines:
-                start, calendar = (
-                    max(ready, self._setup_end(machine, family)),
-                    shop._calendar(machine),
-                )
-                if start <= end:
-                    down = [(max(a, start), min(b, end)) for a, b in self._downtime[machine]]
-                    lost = sum(calendar.open_time(a, b) for a, b in down if b > a)
-                    own = (
-                        max(shop.processing[job, machine], 1e-12),
-                        calendar.open_time(start, end) - lost,
-                        start,
-                    )
-                    shares[shop.operator[machine] if shop.operator else machine].append(own)
-            return sum(_attended(own, end) for own in shares.values())
-
-        low, high = ready, self._of_job[shop.jobs[job]][-1].end
-        if made(due) >= left - 1e-9:
-            return due
-        for _ in range(20):
-            middle = (low + high) / 2
-            low, high = (low, middle) if made(middle) >= left else (middle, high)
-        return high
-
-
-def _attended(machines: list[tuple[float, float, float]], end: float) -> float:
-    """The share that one operator can make, from each machine's time, open time and start."""
-    hours, share = end - min(start for _, _, start in machines), 0.0
-    for time, is_open, _ in sorted(machines):
-        share, hours = share + min(hours, is_open) / time, hours - min(hours, is_open)
-    return share
 
 
 def in_words(shop: Shop, delay: Delay) -> str:
