@@ -131,3 +131,11 @@ def test_no_press_waits_while_a_setter_is_free(seed):
                 and other.setup_end > free
             }
             assert busy == set(shop.workers)
+
+
+def test_a_decoded_plan_has_the_value_of_every_rank():
+    shop = deapsched.generate("bottling")
+    toolbox = deapsched.make_toolbox(shop)
+    individual = toolbox.individual()
+    values = toolbox.decode(individual).values
+    assert values == pytest.approx(dict(zip(shop.objective, toolbox.evaluate(individual))))
