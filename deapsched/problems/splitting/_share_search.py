@@ -39,12 +39,14 @@ class Bench(NamedTuple):
     #: `[job, machine]`: the time of the whole job; and `[job]`: its smallest lot.
     processing: Floats
     least_share: Floats
+    #: `[job]`: whether that is a sliver, which makes next to nothing.
+    has_slivers: Any
 
 
-def new_bench(model: Model, least_share: Floats) -> Bench:
+def new_bench(model: Model, least_share: Floats, has_slivers: Any) -> Bench:
     own = model._replace(time=model.time.copy())
     schedule = new_schedule(own, int(np.isfinite(model.time).sum()))
-    return Bench(own, schedule, model.time, least_share)
+    return Bench(own, schedule, model.time, least_share, has_slivers)
 
 
 @helper
@@ -175,6 +177,23 @@ def _change(bench: Bench, lots: Lots, rng: Stream) -> int:
     return job
 
 
+@inline
+def _bridges(model: Model, lots: Lots, position: int) -> bool:
+    """Whether the changeover on its machine would take longer without this lot."""
+    lot = lots.entries[position]
+    own, setup = model.operations[model.first_operation[lot.job]], model.setup[lot.machine]
+    row = model.machines[lot.machine].row
+    for place in range(lots.size[0]):
+        if lots.entries[place].machine == lot.machine and place != position:
+            other = model.operations[model.first_operation[lots.entries[place].job]]
+            if place > position:
+                return (
+                    setup[row, own.column] + setup[own.row, other.column] < setup[row, other.column]
+                )
+            row = other.row
+    return False
+
+
 @helper
 def _balance(
     bench: Bench, lots: Lots, job: int, by_machines: bool, ends: Floats, rng: Stream
@@ -210,6 +229,11 @@ def _balance(
     if one.share + other.share >= 2 * least:
         part = min(one.share - least, max(least - other.share, part))
         one.share, other.share = one.share - part, other.share + part
+        smaller, larger = (first, second) if one.share < other.share else (second, first)
+        is_sliver = bench.has_slivers[job] and lots.entries[smaller].share < 2 * least
+        if is_sliver and not _bridges(bench.model, lots, smaller):
+            lots.entries[larger].share = one.share + other.share
+            _take(lots, smaller)
     return min(first, second)
 
 

@@ -50,7 +50,8 @@ class ShareEncoding(Encoding):
         if shop._features & PAUSE_FIELDS:  # Beside a pause, a lot must be long enough to be seen.
             shortest = shop.processing.min(axis=1, where=shop.processing > 0, initial=np.inf)
             self.least = np.maximum(self.least, 10 * allowance(self._latest_end) / shortest)
-        self.bench = new_bench(self.model, self.least)
+        self.has_slivers = self.least > table_or(shop.min_share, 0, self.job_count)
+        self.bench = new_bench(self.model, self.least, self.has_slivers)
         self.eligible = _genes.eligible_machines(shop)
 
     def latest_end(self) -> float:
@@ -172,7 +173,7 @@ class ShareEncoding(Encoding):
 
     def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
         last, timetable = self.lots_of(individual), self.new_timetable()
-        bench = new_bench(self.model, self.least)
+        bench = new_bench(self.model, self.least, self.has_slivers)
         decode(bench, last, timetable)
         # In the order of time, lots that stand near each other also run near each other.
         count, own = last.size[0], last.entries.copy()
