@@ -146,11 +146,13 @@ def solve(
                 )
         return pressed.is_set() or (search._stops_at_bound and search._is_proven)
 
-    def toolbox(encoding: str | None = None, objective: str = goal, **settings: Any) -> Any:
-        encoding = encoding or family._default_encoding(
-            shop, (goal, *lower_ranks), settings.get("_uses_specialists", True) and not rules
+    def toolbox(
+        encoding: str | None = None, objective: str = goal, *, _shop: Shop = shop, **settings: Any
+    ) -> Any:
+        encoding = encoding or family_of(_shop)._default_encoding(
+            _shop, (goal, *lower_ranks), settings.get("_uses_specialists", True) and not rules
         )
-        own = family.encoding(encoding)(shop, (objective,))
+        own = family_of(_shop).encoding(encoding)(_shop, (objective,))
         vars(own).update({"_constraints": rules} | settings)
         made = toolbox_of(own)
         if pool is not None:

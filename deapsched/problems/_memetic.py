@@ -18,6 +18,8 @@ from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import Size
 from deapsched.problems._reinsertion.walks import reinsert, share_for
 
+Opening = Callable[[Search, Toolbox, list[Any]], list[Any]]
+
 # Shares of the budget: at most, to find a plan within a tight horizon; for all named lower ranks;
 # and for each objective that breaks ties unasked.
 _FEASIBILITY_SHARE, _LOWER_RANKS_SHARE, _TIE_BREAKER_SHARE = 0.5, 0.35, 0.03
@@ -31,15 +33,17 @@ _TIE_BREAKING_SECONDS, _TIE_BREAKING_EPOCHS, _TIE_BREAKING_WALKS = 1.2, 20, 6
 def memetic_algorithm(
     tidy: Callable[[Shop, Sequence[Task]], tuple[Task, ...]] | None = None,
     reinsertion_share: Callable[[Shop, str], float] = lambda shop, objective: 0.0,
+    opening: Opening = lambda search, toolbox, given: given,
 ) -> Algorithm:
     """`tidy` gives a family's plans their last touch, and worsens no objective.
 
     `reinsertion_share` is how much of the budget the reinsertion search usually gets, at its end.
+    `opening` may spend a part of it on a start, and returns that with the `given` ones.
     """
 
     def memetic(search: Search, *, population_size: Size = 16, specialists: bool = True) -> None:
         share = reinsertion_share(search.shop, search.objective) if specialists else 0.0
-        _search_ranks(search, population_size, specialists, share)
+        _search_ranks(search, population_size, specialists, share, opening)
         if tidy is None or SETUP_TIME.name not in search._all_ranks or search._has_own_functions:
             return
         if tasks := search.best_tasks():
@@ -53,7 +57,11 @@ def memetic_algorithm(
 
 
 def _search_ranks(
-    search: Search, population_size: int, specialists: bool, reinsertion_share: float
+    search: Search,
+    population_size: int,
+    specialists: bool,
+    reinsertion_share: float,
+    opening: Opening,
 ) -> None:
     run, ranks, named = search.run, search._all_ranks, 1 + len(search.lower_ranks)
     make_toolbox = partial(search.toolbox, _uses_specialists=specialists)
@@ -68,13 +76,14 @@ def _search_ranks(
         _offer_due_date_order(search, toolbox)
         given = warm or _within_horizon(search, toolbox, make_toolbox)
         given = _within_constraints(search, toolbox, make_toolbox, given)
-        given = given or (_opened(search, toolbox) if specialists else [])
+        if specialists:
+            given = opening(search, toolbox, given) or _opened(search, toolbox)
         eaMemetic(given, toolbox, run, population_size=population_size, processes=search.processes)
     has_budget = not search.satisfied() and run.evaluations_left > 0 and run.seconds_left > 0
     if reinsertion_share and search.value == math.inf and has_budget:
         # It needs a valid plan to start from, so its budget goes into finding one.
         run._last_gain = run.generation
-        _search_ranks(search, population_size, specialists, 0.0)
+        _search_ranks(search, population_size, specialists, 0.0, opening)
         return
     if reinsertion_share and search.value < math.inf:
         with reserving(run, sum(shares)):

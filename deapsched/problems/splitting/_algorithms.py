@@ -8,6 +8,7 @@ from deapsched.problems._memetic import memetic_algorithm
 from deapsched.problems._parameters import Count, PopulationSize, Probability
 from deapsched.problems._plant.tidying import with_late_setups
 from deapsched.problems.splitting._encodings import LotEncoding
+from deapsched.problems.splitting._whole_lots import whole_lot_opening
 
 
 def _rule(summary: str, sign: int) -> Algorithm:
@@ -32,7 +33,7 @@ def ga(
 
 
 ALGORITHMS = {
-    "memetic": memetic_algorithm(with_late_setups),
+    "memetic": memetic_algorithm(with_late_setups, opening=whole_lot_opening),
     "ga": Algorithm("GA that splits, merges and moves lots", ga, evaluations=10_000),
     "spt": _rule("Shortest job to the first free operator, unsplit", 1),
     "lpt": _rule("Longest job to the first free operator, unsplit", -1),

@@ -18,3 +18,7 @@ LEAST_STIFFNESS = 3.0
 SPLITS, SWAPS, MERGES = 0.15, 0.45, 0.1
 #: How far a lot looks for its cheapest setups, in positions of a machine's queue.
 LOT_REACH = 3.0
+
+#: From these many open jobs and evaluations on, it starts from a plan without splits, which gets
+#: this share of the budget.
+WHOLE_LOTS_JOBS, WHOLE_LOTS_EVALUATIONS, WHOLE_LOTS_SHARE = 30, 100, 0.6

@@ -1,8 +1,15 @@
 """The search over shares, and the plan without splits that it starts from."""
 
+from dataclasses import replace
+
 import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 
 import deapsched
+from deapsched._model.measures import value_of
+from deapsched.problems.splitting._whole_lots import unsplit
+from tests.support import OBJECTIVES, plant
 
 
 def weekdays(start, end):
@@ -27,3 +34,37 @@ def test_a_sliver_stays_where_it_shortens_a_changeover():
     setup = [[[0, 0, 9], [9, 0, 0], [9, 9, 0]], [[0] * 3] * 3]
     shop = deapsched.SplittingShop([[2, None], [50, 3], [2, None]], setup=setup, now=1)
     assert deapsched.solve(shop, evaluations=20_000, seed=1).value == pytest.approx(5, abs=1e-5)
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 999))
+def test_a_plan_without_splits_is_one_of_the_splitting_shop(seed):
+    shop = plant.tiny_shop("splitting", seed).replace(operator=None)
+    whole = unsplit(shop)
+    assume(whole is not None)
+    plan = deapsched.solve(whole, evaluations=50, seed=1)
+    made = {job: sum(t.share or 1 for t in shop.fixed or () if t.job == job) for job in shop.jobs}
+    free = [task for task in plan.tasks if task not in (whole.fixed or ())]
+    tasks = (*(shop.fixed or ()), *(replace(task, share=1 - made[task.job]) for task in free))
+    assert deapsched.check(shop, deapsched.Plan(tasks=tasks)) == []
+    # The rest of a job may end before its fixed lot does.
+    if all(t.end >= own.end for t in free for own in shop.fixed or () if own.job == t.job):
+        for name in OBJECTIVES:
+            assert value_of(shop, tasks, name) == pytest.approx(value_of(whole, plan.tasks, name))
+
+
+@pytest.mark.parametrize("objective", ["total_tardiness", "total_setup_time"])
+def test_a_large_shop_does_far_better_from_a_plan_without_splits(objective):
+    shop = deapsched.generate("bottling", jobs=150, machines=6)
+    plain, opened = (
+        deapsched.solve(shop, objective=objective, evaluations=100_000, seed=1, parameters=own)
+        for own in ({"specialists": False}, {})
+    )
+    assert opened.value < 0.8 * plain.value and opened.evaluations <= 100_000
+
+
+def test_that_start_is_the_same_on_two_threads_and_keeps_a_warm_one():
+    shop = deapsched.generate("bottling", jobs=40)
+    one, two = (deapsched.solve(shop, evaluations=30_000, seed=1, threads=n) for n in (1, 2))
+    assert one.tasks == two.tasks and any(task.share < 1 for task in one.tasks if task.start > 8)
+    assert deapsched.solve(shop, evaluations=300, seed=2, start=one).value <= one.value
