@@ -158,7 +158,7 @@ class TimetableGenes(Representation):
             for tasks in (self._origin, *self._random_plans)
         )
         rise, delay = np.abs(np.array(others) - first).mean(axis=0)
-        return float(rise / max(delay, self._unit))
+        return float(rise / max(delay, self._unit)) or 1.0
 
     @cached_property
     def _heat(self) -> float:

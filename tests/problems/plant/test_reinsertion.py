@@ -415,3 +415,10 @@ def test_waves_gain_on_a_shop_of_a_dozen_jobs():
         return sum(deapsched.solve(shop, seed=seed, **settings).value for seed in range(3))
 
     assert total(True) < 0.7 * total(False)
+
+
+def test_a_users_objective_that_random_plans_do_not_change():
+    shop = deapsched.generate("moulding", jobs=60)
+    assert (
+        deapsched.solve(shop, objective=lambda timetable: 3.0, evaluations=300, seed=1).value == 3
+    )
