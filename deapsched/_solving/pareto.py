@@ -15,6 +15,7 @@ from deapsched._model.randomness import is_foreign, seeded, set_aside
 from deapsched._model.ranks import require_ranks
 from deapsched._model.shop import Shop
 from deapsched._solving.checking import require_valid
+from deapsched._solving.plant_front import PlantFront
 from deapsched._solving.solve import default_seconds
 from deapsched._solving.surroundings import deferred_interrupt
 from deapsched._solving.toolboxes import make_toolbox, toolbox_of
@@ -90,19 +91,15 @@ def pareto(
     bound = None if own or rules else family.lower_bound(shop, names[0])
     toolbox = make_toolbox(shop, objective=names, constraints=rules)
     archive = Archive(toolbox)
+    specialist = PlantFront(shop, names, rules, archive) if PlantFront.suits(shop) else None
     with (
         seeded(int(seed), with_module=with_module),
         deferred_interrupt(lambda: bool(archive.members)) as pressed,
     ):
-        trace_front(
-            archive,
-            _Steering(toolbox._encoding),
-            len(names),
-            run,
-        )
+        trace_front(archive, _Steering(toolbox._encoding), len(names), run, specialist)
     front = []
     for point in sorted(archive.members):
-        plan = toolbox.decode(archive.members[point])
+        plan = archive.plan_of(archive.members[point])
         if not keeps(shop, plan.tasks, rules):
             continue
         is_proven = bound is not None and plan.value <= bound + value_error(shop, names[0], bound)

@@ -27,7 +27,7 @@ from deapsched._solving.conclusion import conclude, report_fault
 from deapsched._solving.own_algorithms import AlgorithmChoice, algorithm_for
 from deapsched._solving.own_code import name_of
 from deapsched._solving.surroundings import Interrupted, deferred_interrupt, watcher
-from deapsched._solving.toolboxes import make_toolbox, toolbox_of
+from deapsched._solving.toolboxes import make_toolbox, toolbox_maker
 from deapsched.algorithms._run import Run, require_limits, require_whole
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import require_parameters
@@ -146,15 +146,8 @@ def solve(
                 )
         return pressed.is_set() or (search._stops_at_bound and search._is_proven)
 
-    def toolbox(
-        encoding: str | None = None, objective: str = goal, *, _shop: Shop = shop, **settings: Any
-    ) -> Any:
-        encoding = encoding or family_of(_shop)._default_encoding(
-            _shop, (goal, *lower_ranks), settings.get("_uses_specialists", True) and not rules
-        )
-        own = family_of(_shop).encoding(encoding)(_shop, (objective,))
-        vars(own).update({"_constraints": rules} | settings)
-        made = toolbox_of(own)
+    def toolbox(*arguments: Any, **settings: Any) -> Any:
+        made = toolbox_maker(shop, (goal, *lower_ranks), rules)(*arguments, **settings)
         if pool is not None:
             made.register("map", _spread, pool)
         elif team > 1:

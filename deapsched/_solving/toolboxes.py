@@ -1,16 +1,18 @@
 """A shop's encodings as DEAP toolboxes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial, update_wrapper
+from typing import Any
 
 from deap import base, tools
 
 from deapsched._errors import shown
 from deapsched._model.individual import copy_of
-from deapsched._model.own_functions import TimetableFunction, require_constraints
+from deapsched._model.own_functions import OwnFunction, TimetableFunction, require_constraints
 from deapsched._model.randomness import is_foreign
 from deapsched._model.ranks import Ranks, require_ranks
 from deapsched._model.shop import Shop
+from deapsched._model.values import Names
 from deapsched.operators._containers import mated, mutated
 from deapsched.operators._selection import selTournament
 from deapsched.problems._encoding import Encoding
@@ -76,6 +78,28 @@ def register(
     toolbox_of(chosen, toolbox)
     if objective is None:  # A shop's own objectives are ranked, as DEAP compares fitnesses.
         toolbox.register("select", selTournament, tournsize=3)
+
+
+def toolbox_maker(
+    shop: Shop, ranks: Names, constraints: tuple[OwnFunction, ...]
+) -> Callable[..., base.Toolbox]:
+    """A `Search.toolbox`. With `_shop`, it serves another shop that stands in for this one."""
+
+    def toolbox(
+        encoding: str | None = None,
+        objective: str = ranks[0],
+        *,
+        _shop: Shop = shop,
+        **settings: Any,
+    ) -> base.Toolbox:
+        family = family_of(_shop)
+        uses_specialists = settings.get("_uses_specialists", True) and not constraints
+        kind = family.encoding(encoding or family._default_encoding(_shop, ranks, uses_specialists))
+        own = kind(_shop, (objective,))
+        vars(own).update({"_constraints": constraints} | settings)
+        return toolbox_of(own)
+
+    return toolbox
 
 
 def toolbox_of(chosen: Encoding, toolbox: base.Toolbox | None = None) -> base.Toolbox:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
 from deapsched._model.randomness import random
 from deapsched._model.times import TOLERANCE
@@ -18,6 +18,13 @@ _FEWEST_WALKS = 60
 Steering = Callable[[int, Sequence[float] | None, Sequence[float] | None], Toolbox]
 
 
+class Member(NamedTuple):
+    """An individual; or a specialist's plan, which genes may not give back exactly."""
+
+    individual: Any
+    plan: Any = None
+
+
 class Archive:
     """Feasible individuals of which none is as good as another in every objective.
 
@@ -26,17 +33,27 @@ class Archive:
 
     def __init__(self, toolbox: Toolbox) -> None:
         self._toolbox = toolbox
-        self.members: dict[tuple[float, ...], Any] = {}
+        self.members: dict[tuple[float, ...], Member] = {}
 
     def offer(self, individual: Any) -> None:
         point = self._toolbox.evaluate(individual)
-        if not any(_covers(old, point) for old in self.members) and self._toolbox.feasible(
-            individual
-        ):
-            self.members = {
-                old: kept for old, kept in self.members.items() if not _covers(point, old)
-            }
-            self.members[point] = individual
+        if self._is_new(point) and self._toolbox.feasible(individual):
+            self._add(point, Member(individual))
+
+    def offer_plan(self, point: tuple[float, ...], plan: Any) -> None:
+        """It must be feasible."""
+        if self._is_new(point):
+            self._add(point, Member(None, plan))
+
+    def plan_of(self, member: Member) -> Any:
+        return member.plan or self._toolbox.decode(member.individual)
+
+    def _is_new(self, point: tuple[float, ...]) -> bool:
+        return not any(_covers(old, point) for old in self.members)
+
+    def _add(self, point: tuple[float, ...], member: Member) -> None:
+        self.members = {old: own for old, own in self.members.items() if not _covers(point, old)}
+        self.members[point] = member
 
 
 def _covers(first: Sequence[float], second: Sequence[float]) -> bool:
@@ -47,12 +64,29 @@ def _margin(value: float) -> float:
     return TOLERANCE * max(1.0, abs(value))
 
 
-def trace_front(archive: Archive, steer: Steering, objectives: int, run: Run) -> None:
+class Specialist(Protocol):
+    """Another search, which offers its plans to the archive."""
+
+    #: Of the budget, for each objective's best plan.
+    ends_share: float
+
+    def find_end(self, position: int, run: Run) -> None: ...
+
+    def takes_step(self, toolbox: Toolbox, origin: Member, run: Run) -> bool:
+        """Whether it has searched from there, in place of the usual walk."""
+
+
+def trace_front(
+    archive: Archive, steer: Steering, objectives: int, run: Run, specialist: Specialist | None
+) -> None:
     """Find each objective's best plan; then, again and again, ask for a point between two."""
     for position in range(objectives):
-        part = part_of(run, _ENDS_SHARE / objectives)
-        for individual in eaMemetic([], steer(position, None, None), part)[0]:
-            archive.offer(individual)
+        part = part_of(run, (specialist.ends_share if specialist else _ENDS_SHARE) / objectives)
+        if specialist:
+            specialist.find_end(position, part)
+        else:
+            for individual in eaMemetic([], steer(position, None, None), part)[0]:
+                archive.offer(individual)
         run.evaluations += part.evaluations
         if run.evaluations_left <= 0 or run.is_stopped:
             return
@@ -60,23 +94,27 @@ def trace_front(archive: Archive, steer: Steering, objectives: int, run: Run) ->
         position = random.randrange(objectives)
         caps, spans, origin = _next_box(archive, position, objectives)
         toolbox, part = steer(position, caps, spans), part_of(run, 1 / _FEWEST_WALKS)
-        start = toolbox.clone(origin) if origin is not None else toolbox.construct()
-        del start.fitness.values
-        (start,) = part.evaluate(toolbox, [start])
-        seconds = max(part.seconds_left, 1e-6) if run.max_evaluations is None else math.inf
-        length = min(toolbox.pace().walk // 4, part.evaluations_left)
-        heat = random.choice((0.0, 0.4, 0.4, 0.7))
-        archive.offer(
-            anneal_walks(
-                toolbox, [start], [heat], part, evaluations=max(1, length), seconds=seconds
-            )[0]
-        )
+        if not (specialist and origin and specialist.takes_step(toolbox, origin, part)):
+            archive.offer(_walk(toolbox, origin, part))
         run.evaluations += part.evaluations
+
+
+def _walk(toolbox: Toolbox, origin: Member | None, run: Run) -> Any:
+    if origin is None:
+        start = toolbox.construct()
+    else:
+        start = toolbox.encode(origin.plan) if origin.plan else toolbox.clone(origin.individual)
+    del start.fitness.values
+    (start,) = run.evaluate(toolbox, [start])
+    seconds = max(run.seconds_left, 1e-6) if run.max_evaluations is None else math.inf
+    length = max(1, min(toolbox.pace().walk // 4, run.evaluations_left))
+    heat = random.choice((0.0, 0.4, 0.4, 0.7))
+    return anneal_walks(toolbox, [start], [heat], run, evaluations=length, seconds=seconds)[0]
 
 
 def _next_box(
     archive: Archive, position: int, objectives: int
-) -> tuple[list[float], list[float], Any]:
+) -> tuple[list[float], list[float], Member | None]:
     """Caps just short of known points on the other objectives, and a member to start from."""
     points = list(archive.members)
     if not points:

@@ -38,6 +38,15 @@ def test_the_front_equals_brute_force(problem):
     assert max(sizes) > 1
 
 
+@pytest.mark.parametrize("name", ["moulding", "bakery"])
+def test_a_plants_front_ends_near_what_solve_finds_with_that_ends_budget(name):
+    shop, names = deapsched.generate(name, jobs=40), ["total_tardiness", "total_setup_time"]
+    front = deapsched.pareto(shop, names, evaluations=200_000, seed=1)
+    alone = deapsched.solve(shop, objective=names[0], evaluations=50_000, seed=1)
+    assert front[0].plan.value <= 1.3 * alone.value and front[0].plan.evaluations <= 200_000
+    assert len(front) > 1 and all(point.plan.values == point.values for point in front)
+
+
 def test_a_front_is_repeatable_and_needs_two_objectives():
     shop, names = sample("parallel/crew"), ("makespan", "total_setup_time")
     first, second = (deapsched.pareto(shop, names, evaluations=5000, seed=2) for _ in range(2))
