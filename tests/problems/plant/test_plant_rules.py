@@ -314,6 +314,11 @@ def test_a_dated_shop_is_told_its_obstacles_by_the_clock():
         ParallelShop([[3]], period=24, shifts=[[[0, 1.5]]], no_pause=[True], unit="hour")
 
 
+def test_a_splitting_shop_is_not_told_to_split_a_job_that_fits_no_stretch():
+    with pytest.raises(InputError, match="or make it two orders, since a machine takes one lot"):
+        SplittingShop([[3]], period=24, shifts=[[[0, 2]]], no_pause=[True])
+
+
 def test_a_range_stands_for_its_list():
     shop = ParallelShop([range(1, 3)] * 2, due=range(5, 7), holidays=[range(2)])
     assert shop.to_dict() == ParallelShop([[1, 2]] * 2, due=[5, 6], holidays=[[0, 1]]).to_dict()
