@@ -201,6 +201,14 @@ def test_a_stop_without_a_date_is_pointed_out(tmp_path):
     assert "cell B2: 22:00 has no date, and was read as Mon 2027-03-01 22:00 alone" in doubts
 
 
+@pytest.mark.parametrize(("other", "is_doubted"), [("16:00", False), ("2027-03-05 16:00", True)])
+def test_a_due_time_without_a_date_is_pointed_out_among_dates(tmp_path, other, is_doubted):
+    jobs = [["job", "Press", "due"], ["A", 1, "14:00"], ["B", 3, other]]
+    shop, doubts = read(tmp_path, DATED | {"jobs": jobs})
+    assert shop["due"][0] == 14
+    assert ("cell C2: 14:00 has no date, unlike others" in doubts) == is_doubted
+
+
 def test_holidays_without_a_year_are_the_coming_ones(tmp_path):
     rows = [["From", "To"], ["1 Jan", "1 Jan"], ["3 Oct", "4 Oct"]]
     days = (date(2027, 10, 3) - date(2027, 3, 1)).days

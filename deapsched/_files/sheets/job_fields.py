@@ -12,7 +12,7 @@ from deapsched._files.json_files import Document
 from deapsched._files.reading import Reading
 from deapsched._files.sheets.cells import is_date, is_nothing
 from deapsched._files.sheets.column import Column, with_role
-from deapsched._files.sheets.dates import may_be_swapped
+from deapsched._files.sheets.dates import clock_of, may_be_swapped
 from deapsched._files.sheets.details import detail_in
 from deapsched._files.sheets.grid import letters
 from deapsched._files.sheets.headings import is_quoted
@@ -48,6 +48,7 @@ def read_job_fields(
                 if column.role in ("release", "due"):
                     jobs = list(dict.fromkeys(own.job for own in operations))
                     values = _from_the_start(column, values, jobs, reading)
+                    _doubt_clock_times(column, numbers, reading)
                 default = _DEFAULTS[column.role]
                 document[column.role] = [default if value is None else value for value in values]
     return document
@@ -130,6 +131,24 @@ def _from_the_start(
             )
         )
     return [time and max(0.0, time) for time in times]
+
+
+def _doubt_clock_times(column: Column, numbers: Numbers, reading: Reading) -> None:
+    """They suit the plan of one day, and would otherwise stay behind on its first."""
+    start, cells = numbers.timeline.start, column.grid.rows
+    rows = [row for row in column.rows if clock_of(cells[row].get(column.index)) is not None]
+    if start is None or not rows:
+        return
+    reading.note(
+        "dates", f"clock times under {column.name} are the first after {start:%Y-%m-%d %H:%M}"
+    )
+    if any(map(is_date, column.values)):
+        cell, time = cells[rows[0]][column.index], _reader(column, numbers)(rows[0])
+        message = (
+            f"{cell} has no date, unlike others in its column, and was read as "
+            f"{numbers.timeline.when(time or 0.0)}. Add the date."
+        )
+        reading.doubt(column.grid.error(rows[0], column.index, message))
 
 
 def order_columns(
