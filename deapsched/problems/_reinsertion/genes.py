@@ -163,11 +163,11 @@ class TimetableGenes(Representation):
     @cached_property
     def _heat(self) -> float:
         """A factor on temperatures and side prices."""
-        if self._caps:
+        subject = OBJECTIVES[self.objectives[0]].subject
+        if self._caps or subject == "setups":
             return tuning.LOWER_RANK_HEAT
-        is_of_ends = OBJECTIVES[self.objectives[0]].subject == "machines"
         heat = 1.0 if self.shop.workers else tuning.CREWLESS_HEAT
-        return heat * tuning.ENDS_HEAT if is_of_ends else heat
+        return heat * tuning.ENDS_HEAT if subject == "machines" else heat
 
     @cached_property
     def _scale(self) -> Any:

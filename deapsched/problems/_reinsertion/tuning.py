@@ -115,7 +115,7 @@ REHEAT = 0.5
 #: first it starts at `REHEAT`. About this many moves take a second.
 SHORT_WALK, LONG_WALK, MOVES_PER_SECOND = 300, 3000, 130_000
 #: Factors on the temperatures: where no scarce workers make the cost jump; for the ends of
-#: machines, which a push changes only once; and while a lower rank is searched.
+#: machines, which a push changes only once; and for a lower rank, or for setups.
 CREWLESS_HEAT, ENDS_HEAT, LOWER_RANK_HEAT = 0.1, 0.1, 0.02
 
 #: Waves have these settings, and memetic gives them this share of the budget in place of `SHARE`.

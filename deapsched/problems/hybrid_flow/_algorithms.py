@@ -143,7 +143,7 @@ def _reinsertion_share(shop: Shop, objective: str) -> float:
     """Without plant rules, the makespan and waiting limits have better searches."""
     subject, is_plant = OBJECTIVES[objective].subject, not RouteEncoding._serves(shop, (objective,))
     if is_plant:
-        return reinsertion.SHARE if subject in ("jobs", "machines", "timetable") else 0.0
+        return reinsertion.SHARE
     return reinsertion.SHARE if subject == "jobs" and "max_wait" not in shop._features else 0.0
 
 

@@ -422,3 +422,12 @@ def test_a_users_objective_that_random_plans_do_not_change():
     assert (
         deapsched.solve(shop, objective=lambda timetable: 3.0, evaluations=300, seed=1).value == 3
     )
+
+
+def test_it_shortens_the_setups_of_a_line():
+    shop = deapsched.generate("bakery", jobs=40).replace(objective="total_setup_time")
+    plain, reinserted = (
+        deapsched.solve(shop, evaluations=20_000, seed=1, parameters={"specialists": own}).value
+        for own in (False, True)
+    )
+    assert reinserted < 0.9 * plain
