@@ -19,6 +19,10 @@ SPLITS, SWAPS, MERGES = 0.15, 0.45, 0.1
 #: How far a lot looks for its cheapest setups, in positions of a machine's queue.
 LOT_REACH = 3.0
 
-#: From these many open jobs and evaluations on, it starts from a plan without splits, which gets
-#: this share of the budget.
-WHOLE_LOTS_JOBS, WHOLE_LOTS_EVALUATIONS, WHOLE_LOTS_SHARE = 30, 100, 0.6
+#: From these many open jobs and evaluations on, it may start from a plan without splits.
+WHOLE_LOTS_JOBS, WHOLE_LOTS_EVALUATIONS = 30, 1000
+#: Shares of the budget: for the trial of each search; and for that start, which is rougher where
+#: operators have several machines.
+TRIAL_SHARE, WHOLE_LOTS_SHARE, OPERATOR_QUEUES_SHARE = 0.04, 0.55, 0.3
+#: There is none if this share of its trial's gap is proven to come from not splitting.
+FORCED_LOSS = 0.15

@@ -6,7 +6,7 @@ a second and can move a family's jobs together. With many jobs a machine, few sp
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -16,11 +16,13 @@ from deapsched._errors import InputError
 from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.task import Task, share_of
+from deapsched.algorithms import eaMemetic
 from deapsched.algorithms._run import Run, Toolbox, part_of
 from deapsched.problems._family import Search
 from deapsched.problems._plant.validation import open_shares, open_stages
 from deapsched.problems.parallel._family import FAMILY as PARALLEL
 from deapsched.problems.splitting import _tuning as tuning
+from deapsched.problems.splitting._operator_queues import OperatorQueues
 from deapsched.problems.splitting._shares import ShareEncoding
 
 #: The rules that hold as they are for whole jobs. A user's function might ask about shares.
@@ -33,48 +35,89 @@ _REPORTS = 5
 
 
 def whole_lot_opening(search: Search, toolbox: Toolbox, given: list[Any]) -> list[Any]:
-    """The `given` individuals, after an evaluated one without splits where that search suits."""
+    """The `given` individuals, after evaluated ones without splits where those promise more.
+
+    Where a few large jobs must be split, such a start would be a trap. The bounds show that, or
+    a short trial of both searches.
+    """
     run, shop = search.run, search.shop
     if not _suits(search, toolbox) or run.done or (whole := unsplit(shop)) is None:
         return given
-    own, fixed, reported, reports = toolbox._encoding, set(whole.fixed or ()), math.inf, 0
-
-    def best() -> Any:
-        return own.wrap(own.genes_of([task for task in inner.best_tasks() if task not in fixed]))
-
-    def is_over(part: Run) -> bool:
-        nonlocal reported, reports
-        if inner.value < reported and part.progress * part._share * _REPORTS >= reports:
-            reported, reports = inner.value, reports + 1
-            if tasks := own.decode(best()).tasks:
-                search.offer(tasks)
-                search._record()
-        return inner._stops_at_bound and inner._is_proven
-
-    part = part_of(run, tuning.WHOLE_LOTS_SHARE * (1 - run.progress), until=is_over)
-    part.target = run.target
-    inner = Search(
-        whole,
-        search.objective,
-        part,
-        partial(search.toolbox, _shop=whole),
-        lambda tasks: not any(PARALLEL.violations(whole, tasks)),
-        search.lower_bound,
-        _largest_lots(whole, toolbox.decode(given[0]).tasks) if given else None,
-        search.processes,
-        search.lower_ranks,
-    )
-    PARALLEL.algorithm("memetic").function(inner)
+    queues = OperatorQueues(whole, shop.operator or shop.machines)
+    if (merged := queues.merged()) is None:
+        return given
+    start = _largest_lots(whole, toolbox.decode(given[0]).tasks) if given else ()
+    bound = PARALLEL.lower_bound(merged, search.objective)
+    stand_in = _StandIn(search, toolbox, merged, queues, bound, start)
+    trial = stand_in.searched(tuning.TRIAL_SHARE)
+    if not trial or run.done:
+        return [*trial, *given]
+    gap = trial[0].fitness.values[0] - search.lower_bound
+    if bound - search.lower_bound > tuning.FORCED_LOSS * gap > 0:
+        return given
+    part = part_of(run, tuning.TRIAL_SHARE)
+    (rival, *_), _ = eaMemetic(map(toolbox.clone, given), toolbox, part)
     run.evaluations += part.evaluations
-    return [*run.evaluate(toolbox, [best()] if inner.value < math.inf else []), *given]
+    run.offer(toolbox, rival)
+    if rival.fitness.values < trial[0].fitness.values:
+        return given
+    is_exact = len(merged.machines) == len(shop.machines)
+    share = tuning.WHOLE_LOTS_SHARE if is_exact else tuning.OPERATOR_QUEUES_SHARE
+    return [*stand_in.searched(share), *trial, *given]
+
+
+@dataclass(frozen=True)
+class _StandIn:
+    """The search on the parallel `shop`, whose plans become individuals of the `toolbox`."""
+
+    search: Search
+    toolbox: Toolbox
+    shop: Shop
+    queues: OperatorQueues
+    lower_bound: float
+    start: tuple[Task, ...]
+
+    def searched(self, share: float) -> list[Any]:
+        """The best after that share of what is left of the run, evaluated; or none."""
+        search, run, shop, reported, reports = self.search, self.search.run, self.shop, math.inf, 0
+
+        def is_over(part: Run) -> bool:
+            nonlocal reported, reports
+            if inner.value < reported and part.progress * part._share * _REPORTS >= reports:
+                reported, reports = inner.value, reports + 1
+                if tasks := self.toolbox.decode(self._individual(inner.best_tasks())).tasks:
+                    search.offer(tasks)
+                    search._record()
+            return inner._stops_at_bound and inner._is_proven
+
+        part = part_of(run, share * max(1e-6, 1 - run.progress), until=is_over)
+        part.target, start = run.target, tuple(map(self.queues.on_merged, self.start))
+        inner = Search(
+            shop,
+            search.objective,
+            part,
+            partial(search.toolbox, _shop=shop),
+            lambda tasks: not any(PARALLEL.violations(shop, tasks)),
+            self.lower_bound,
+            Plan(tasks=(*(shop.fixed or ()), *start)) if start else None,
+            search.processes,
+            search.lower_ranks,
+        )
+        PARALLEL.algorithm("memetic").function(inner)
+        run.evaluations += part.evaluations
+        tasks = inner.best_tasks()
+        return run.evaluate(self.toolbox, [self._individual(tasks)] if tasks else [])
+
+    def _individual(self, tasks: Sequence[Task]) -> Any:
+        own, fixed = self.toolbox._encoding, set(self.shop.fixed or ())
+        return own.wrap(own.genes_of(self.queues.on_machines([t for t in tasks if t not in fixed])))
 
 
 def _suits(search: Search, toolbox: Toolbox) -> bool:
-    shop, operators = search.shop, search.shop.operator or ()
+    shop = search.shop
     return (
         isinstance(toolbox._encoding, ShareEncoding)
         and shop._features <= _FEATURES
-        and len(set(operators)) == len(operators)
         and not search._has_own_functions
         and sum(map(len, open_stages(shop))) >= tuning.WHOLE_LOTS_JOBS
         and search.run.evaluations_left >= tuning.WHOLE_LOTS_EVALUATIONS
@@ -114,9 +157,9 @@ def unsplit(shop: Shop) -> Shop | None:
         return None
 
 
-def _largest_lots(whole: Shop, tasks: Sequence[Task]) -> Plan:
+def _largest_lots(whole: Shop, tasks: Sequence[Task]) -> tuple[Task, ...]:
     """Each open job where and when its largest lot is."""
     given = {(task.machine, task.start, task.end) for task in whole.fixed or ()}
     free = [task for task in tasks if (task.machine, task.start, task.end) not in given]
     largest = {task.job: replace(task, share=None) for task in sorted(free, key=share_of)}
-    return Plan(tasks=(*(whole.fixed or ()), *largest.values()))
+    return tuple(largest.values())

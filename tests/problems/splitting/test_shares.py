@@ -1,5 +1,6 @@
 """The search over shares, and the plan without splits that it starts from."""
 
+import random
 from dataclasses import replace
 
 import pytest
@@ -67,4 +68,38 @@ def test_that_start_is_the_same_on_two_threads_and_keeps_a_warm_one():
     shop = deapsched.generate("bottling", jobs=40)
     one, two = (deapsched.solve(shop, evaluations=30_000, seed=1, threads=n) for n in (1, 2))
     assert one.tasks == two.tasks and any(task.share < 1 for task in one.tasks if task.start > 8)
-    assert deapsched.solve(shop, evaluations=300, seed=2, start=one).value <= one.value
+    assert deapsched.solve(shop, evaluations=1500, seed=2, start=one).value <= one.value
+
+
+def test_a_few_large_jobs_that_must_be_split_are_not_started_whole():
+    draw = random.Random(1)
+    sizes = [draw.randint(100, 300) if job < 5 else draw.randint(2, 20) for job in range(32)]
+    times = [[size * draw.choice([1, 1, 2]) for _ in range(12)] for size in sizes]
+    shop = deapsched.SplittingShop(times, due=[draw.randint(20, 90) for _ in sizes])
+    plain, tried = (
+        deapsched.solve(
+            shop, objective="total_tardiness", evaluations=50_000, seed=1, parameters=own
+        )
+        for own in ({"specialists": False}, {})
+    )
+    assert tried.value < 1.3 * plain.value
+
+
+def test_a_start_that_breaks_the_horizon():
+    times = [[3 + job % 7, 4 + job % 5, 5 + job % 3] for job in range(30)]
+    shop = deapsched.SplittingShop(times, release=[job % 4 for job in range(30)])
+    old = deapsched.solve(shop, evaluations=3000, seed=1)
+    shop = shop.replace(horizon=old.value + 6, downtime=[[[1, 10]], [], []])
+    assert deapsched.replan(shop, old, now=0, evaluations=9000, seed=1).status == "feasible"
+
+
+def test_an_operators_machines_count_as_one_for_that_start():
+    shop = deapsched.generate("bottling", jobs=200, machines=6)
+    shop = shop.replace(shifts=[shop.shifts[0]] * 6, operator=list("AABBCC"), due=2.5 * shop.due)
+    plain, opened = (
+        deapsched.solve(
+            shop, objective="total_tardiness", evaluations=60_000, seed=1, parameters=own
+        )
+        for own in ({"specialists": False}, {})
+    )
+    assert opened.value < 0.8 * plain.value
