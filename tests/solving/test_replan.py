@@ -430,3 +430,15 @@ def test_an_unchanged_bakery_gets_no_worse_at_any_hour():
     for now in range(12, 60, 3):
         new = deapsched.replan(shop, plan, now, evaluations=50, seed=1)
         assert deapsched.check(shop, new) == [] and new.value <= plan.value
+
+
+@pytest.mark.parametrize("evaluations", [1, 2, 5])
+def test_one_of_two_ways_to_go_on_proves_nothing(evaluations):
+    shop = oven_line("ABC", due=[50, 50, 13], objective="total_tardiness")
+    new = deapsched.replan(shop, baked_together("B", "A"), 2, evaluations=evaluations, seed=1)
+    assert (new.status, new.lower_bound) == ("feasible", None) and new.evaluations <= evaluations
+
+
+def test_a_horizon_that_neither_way_can_meet():
+    new = deapsched.replan(oven_line("AB", horizon=10), baked_together("B", "A"), 2, evaluations=50)
+    assert new.status == "infeasible" and "the horizon is 10" in new.reason

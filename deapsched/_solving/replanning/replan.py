@@ -107,7 +107,7 @@ def _best_of(
     settings: dict[str, Any],
 ) -> tuple[Resumption, Plan]:
     """They share the budget, and the first wins ties."""
-    options = options[: evaluations or None]
+    options = options[-1:] if evaluations == 1 else options
     results: list[tuple[Resumption, Plan]] = []
     for option in options:
         watching = watcher.set(_Relay(watcher.get(), option.finished))
@@ -121,30 +121,29 @@ def _best_of(
                 **settings,
             )
         except Interrupted as interruption:
-            best, found = _winner([*results, (option, interruption.plan)], ranks, len(options))
+            best, found = _winner([*results, (option, interruption.plan)], ranks)
             raise Interrupted(best.finished(found)) from None
         finally:
             watcher.reset(watching)
         results.append((option, found))
         settings = settings | {"seed": found.seed}
-    return _winner(results, ranks, len(options))
+    return _winner(results, ranks)
 
 
-def _winner(
-    results: list[tuple[Resumption, Plan]], ranks: Names, options: int
-) -> tuple[Resumption, Plan]:
-    (best, plan), (other, its) = results[0], results[-1]
-    if options == 1:
-        return best, plan
-    spent: dict[str, Any] = {
-        name: sum(getattr(own, name) or 0 for _, own in results)
-        for name in ("evaluations", "seconds")
-    }
-    if its.tasks and (not plan.tasks or is_better(other.shop, ranks, its.tasks, plan.tasks)):
-        best, plan = other, its
-    # A plan that keeps only some of the setups might do better than either.
-    plan = replace(plan, lower_bound=None, status="feasible" if plan.tasks else "unknown")
-    return best, replace(plan, **spent)
+def _winner(results: list[tuple[Resumption, Plan]], ranks: Names) -> tuple[Resumption, Plan]:
+    """Without any plan, it is the last, whose reason does not rest on work that is held."""
+    best, plan = results[-1]
+    for option, own in results[:-1]:
+        if own.tasks and not (plan.tasks and is_better(best.shop, ranks, plan.tasks, own.tasks)):
+            best, plan = option, own
+    if plan.tasks and best.has_rival:
+        # Each bound holds only for its own choice of the setups to keep.
+        plan = replace(plan, lower_bound=None, status="feasible")
+    elif best.has_rival and sum(own.status == "infeasible" for _, own in results) < 2:
+        plan = replace(plan, lower_bound=None, status="unknown")
+    evaluations = sum(own.evaluations or 0 for _, own in results)
+    seconds = round(sum(own.seconds or 0 for _, own in results), 3)
+    return best, replace(plan, evaluations=evaluations, seconds=seconds)
 
 
 def _required(plan: Plan, shop: Shop) -> Plan:

@@ -21,12 +21,16 @@ def resumptions(shop: Shop, plan: Plan, now: Any) -> list["Resumption"]:
     if free.facts.could_hold:
         with suppress(InputError):
             if (holding := Resumption(shop, plan, now, holds=True)).is_sound():
+                holding.has_rival = free.has_rival = True
                 return [holding, free]
     return [free]
 
 
 class Resumption:
     """The shop with its fixed work, and the old tasks that a new plan is compared with."""
+
+    #: Whether there is another way to go on.
+    has_rival = False
 
     def __init__(self, shop: Shop, plan: Plan, now: Any, *, holds: bool = False) -> None:
         if now is None and shop.now is None:
