@@ -33,11 +33,14 @@ def shift_shortage(shop: Shop) -> str | None:
 
 
 def _needs_a_setup(shop: Shop) -> list[bool]:
-    """`[machine]`: whether in any order there is one for its next family, or for a certain one."""
+    """`[machine]`: whether all first setups take time, all changeovers, or all into a family."""
     relaxed = Relaxation(shop)
     model, needs = relaxed.model, []
     for machine, table in enumerate(model.setup):
         columns = model.operations["column"][model.operations["stage"] == machine]
         first = table[model.machines[machine].row, columns]
-        needs.append(bool((len(first) and first.all()) or relaxed.opening[:, machine].any()))
+        kinds = np.unique(columns if shop.setup is not None else columns[:0])
+        changes = table[np.ix_(kinds, kinds)][~np.eye(len(kinds), dtype=bool)]
+        is_certain = any(len(own) and own.all() for own in (first, changes))
+        needs.append(bool(is_certain or relaxed.opening[:, machine].any()))
     return needs

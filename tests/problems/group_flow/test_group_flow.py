@@ -171,3 +171,11 @@ def test_machines_that_share_their_only_worker_in_shift():
     # A machine without a setup can keep anyone.
     shop = shop.replace(first_setup=[[0], *[[1]] * 5])
     assert deapsched.solve(shop, algorithm="gar", evaluations=5, seed=1).tasks
+
+
+def test_a_changeover_that_every_order_has_needs_a_worker_in_shift_too():
+    shop = deapsched.GroupFlowShop(
+        [[2, 1], [3, 1]], setup=[[[0, 1], [1, 0]]] * 2, workers=["A", "B"], period=24,
+        shifts=[[[6, 14]]] * 2, worker_shifts=[None, [[14, 22]]],
+    )  # fmt: skip
+    assert "leave M1, M2 with only A" in deapsched.solve(shop, evaluations=100).reason
