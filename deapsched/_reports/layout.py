@@ -91,7 +91,7 @@ class Layout:
         return [
             Bar("closed", a, b, row or 0, 1)
             for row, calendar in self._calendars.items()
-            for a, b in _closed(calendar, first, last)
+            for a, b in _as_drawn(calendar, last - first).closed_spans(first, last)
         ]
 
     def _machine_rows(self) -> dict[str, float]:
@@ -124,8 +124,7 @@ class Layout:
 
     def _add_work(self, bar: Bar, calendar: Calendar) -> None:
         """A bar for each stretch of work, joined across the pauses."""
-        is_blurred = self.finish - self.begin > _MOST_PERIODS * calendar.period
-        calendar = Calendar(closed=calendar.closed) if is_blurred else calendar
+        calendar = _as_drawn(calendar, self.finish - self.begin)
         overtime = calendar.overtime(bar.start, bar.end) if bar.fixed else []
         pauses = [own for own in calendar.closed_spans(bar.start, bar.end) if own not in overtime]
         edges = [bar.start, *(edge for pause in pauses for edge in pause), bar.end]
@@ -159,7 +158,5 @@ def _extent(plan: Plan, now: float) -> Span:
     return max(0.0, begin - 0.01 * span), finish
 
 
-def _closed(calendar: Calendar, start: float, end: float) -> list[Span]:
-    if end - start > _MOST_PERIODS * calendar.period:
-        calendar = Calendar(closed=calendar.closed)
-    return calendar.closed_spans(start, end)
+def _as_drawn(calendar: Calendar, span: float) -> Calendar:
+    return Calendar(closed=calendar.closed) if span > _MOST_PERIODS * calendar.period else calendar

@@ -96,7 +96,10 @@ def gantt_pages(
     if not length > 0:
         raise InputError(f"a page of {shown(page)} holds no time. Give a length above 0.")
     # Pages of a day then begin at one time of day, however late the plan does.
-    first = length * math.floor(chart.first_work / length) if start is None and first else first
+    if start is None and first:
+        first = length * math.floor(
+            (chart.first_work if chart.first_work < last else first) / length
+        )
     last = min(last, chart.finish) if end is None else last
     if (last - first) / length > _MOST_PAGES:
         raise InputError(f"a page of {shown(page)} gives over {_MOST_PAGES} pages. Make it longer.")

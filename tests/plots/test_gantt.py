@@ -167,3 +167,14 @@ def test_an_operator_is_shaded_while_all_of_the_machines_are_closed():
 def test_labels_stay_dark_in_a_dark_style():
     with matplotlib.rc_context({"text.color": "white"}):
         assert {text.get_color() for text in plots.gantt(*day_shifts()).texts} == {"black"}
+
+
+def test_a_page_that_ends_before_the_first_task_stays_within_its_window(tmp_path, monkeypatch):
+    from deapsched.plots import _gantt
+
+    shop, windows = deapsched.ParallelShop([[60]], now=1000, release=[1050]), []
+    monkeypatch.setattr(
+        _gantt, "save_pages", lambda pages, *_: windows.extend(ax.get_xlim() for ax in pages)
+    )
+    plots.gantt_pages(shop, deapsched.solve(shop), tmp_path / "pages.pdf", page=24, end=1024)
+    assert windows == [(984, 1008), (1008, 1032)]
