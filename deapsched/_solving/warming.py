@@ -40,6 +40,8 @@ def _shops(family: Family) -> Iterator[Shop]:
             yield type(shop)(times, **kept)
         if "max_wait" in shop.extra_fields:
             yield type(shop)([[1, 2], [3, 1]], stages=["A", "B"], stage=["A", "B"], max_wait=[0])
+        if "min_share" in shop.extra_fields:  # Large enough for a start without splits.
+            yield generators[-1](jobs=60)
         if "worker_setup" in shop.extra_fields:  # Setups that are many, and those that are few.
             yield generator(jobs=100)
             yield generators[-1](jobs=60)
