@@ -91,7 +91,7 @@ def pareto(
     bound = None if own or rules else family.lower_bound(shop, names[0])
     toolbox = make_toolbox(shop, objective=names, constraints=rules)
     archive = Archive(toolbox)
-    specialist = PlantFront(shop, names, rules, archive) if PlantFront.suits(shop) else None
+    specialist = PlantFront(toolbox._encoding, archive) if PlantFront.suits(shop) else None
     with (
         seeded(int(seed), with_module=with_module),
         deferred_interrupt(lambda: bool(archive.members)) as pressed,

@@ -40,9 +40,9 @@ class Archive:
         if self._is_new(point) and self._toolbox.feasible(individual):
             self._add(point, Member(individual))
 
-    def offer_plan(self, point: tuple[float, ...], plan: Any) -> None:
-        """It must be feasible."""
-        if self._is_new(point):
+    def offer_plan(self, plan: Any) -> None:
+        """It must be feasible, and have all its `values`."""
+        if self._is_new(point := tuple(plan.values.values())):
             self._add(point, Member(None, plan))
 
     def plan_of(self, member: Member) -> Any:

@@ -166,17 +166,21 @@ class Representation(ABC):
     def decode(self, individual: Any) -> Plan:
         """The individual's plan; one with status "unknown" and no tasks if it breaks a rule."""
         timetable = self.timetable(individual)
-        problem, objective = self.shop.problem, self.objectives[0]
-        own = tuple(str(name) for name in self.objectives if isinstance(name, OwnFunction))
-        blank = Plan(problem=problem, objective=str(objective), own_objectives=own or None)
         # Own terms leave out the workers of setups that take no time, and a plan needs those.
         if self._excess(timetable._replace(tasks=timetable.tasks.copy())) > 0:
             reason = "the individual breaks a limit of the shop, such as its horizon"
-            return replace(blank, status="unknown", reason=reason)
-        tasks = self.tasks_of(timetable)
+            return replace(self._blank_plan(), status="unknown", reason=reason)
+        return self._plan_of(self.tasks_of(timetable))
+
+    def _blank_plan(self) -> Plan:
+        own = tuple(str(name) for name in self.objectives if isinstance(name, OwnFunction))
+        objective = str(self.objectives[0])
+        return Plan(problem=self.shop.problem, objective=objective, own_objectives=own or None)
+
+    def _plan_of(self, tasks: tuple[Task, ...]) -> Plan:
         values = {str(name): value_of(self.shop, tasks, name) for name in self.objectives}
-        several = values if len(values) > 1 else None
-        return replace(blank, value=values[str(objective)], values=several, tasks=tasks)
+        first, several = values[str(self.objectives[0])], values if len(values) > 1 else None
+        return replace(self._blank_plan(), value=first, values=several, tasks=tasks)
 
     def encode(self, plan: Plan) -> Individual:
         """The individual nearest to a plan. Jobs that are gone are dropped, and new ones added."""
