@@ -31,9 +31,9 @@ from deapsched.problems._sweeps.search import OWN_SWEEPS, Sweeps, sweeps_for
 from deapsched.problems.group_flow import _specialists as specialists
 from deapsched.problems.group_flow import _tuning as tuning
 from deapsched.problems.group_flow._beam.search import beams
-from deapsched.problems.group_flow._crew import cheapest_crew, nearest_crew, slowdowns
+from deapsched.problems.group_flow._crew import cheapest_crew, nearest_crew, shortage, slowdowns
 from deapsched.problems.group_flow._greedy import State
-from deapsched.problems.group_flow._shift_crew import factors_in_shift, shift_shortage
+from deapsched.problems.group_flow._shift_crew import factors_in_shift
 from deapsched.problems.group_flow._tables import (
     is_plain,
     latest_end,
@@ -56,7 +56,8 @@ class GroupEncoding(Encoding):
         self.model = lowered(shop, self.tables.factor, self._latest_end)
         self.schedule = new_schedule(self.model)
         self._begun = begun_jobs(shop)
-        self._usable = self.tables.factor if shift_shortage(shop) else factors_in_shift(shop)
+        in_shift = factors_in_shift(shop)
+        self._usable = self.tables.factor if shortage(shop, np.isfinite(in_shift))[0] else in_shift
         self._all_qualified = bool(np.isfinite(self._usable).all())
 
     @abstractmethod
