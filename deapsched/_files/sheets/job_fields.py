@@ -136,8 +136,10 @@ def _from_the_start(
 def _doubt_clock_times(column: Column, numbers: Numbers, reading: Reading) -> None:
     """They suit the plan of one day, and would otherwise stay behind on its first."""
     start, cells = numbers.timeline.start, column.grid.rows
+    if start is None:
+        return
     rows = [row for row in column.rows if clock_of(cells[row].get(column.index)) is not None]
-    if start is None or not rows:
+    if not rows:
         return
     reading.note(
         "dates", f"clock times under {column.name} are the first after {start:%Y-%m-%d %H:%M}"
