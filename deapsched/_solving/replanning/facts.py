@@ -48,7 +48,7 @@ class Facts:
         #: For each machine, tool and operator, the tasks whose actual times were typed.
         self._typed_on: dict[tuple[str, str], list[Task]] = defaultdict(list)
         for task in (self.tasks[position] for position in self._typed):
-            for held in self._order.held(task) if actual.is_listed(task) else ():
+            for held in self._order.occupied(task) if actual.is_listed(task) else ():
                 self._typed_on[held].append(task)
         #: The latest fact of each machine, tool and operator; and each person's setups.
         self._latest: dict[tuple[str, str], int] = {}
@@ -86,8 +86,8 @@ class Facts:
         self.changes += notes
 
     def _turn(self, position: int) -> tuple[float, float, bool, int]:
-        task, leader = self.tasks[position], self._batch.get(position, [position])[0]
-        return task.start, task.end, position != leader, position
+        task = self.tasks[position]
+        return task.start, task.end, position != self._leader(position), position
 
     def _judge(self, position: int) -> None:
         task = self.tasks[position]
@@ -183,7 +183,7 @@ class Facts:
         """The facts that had its machine, tool or operator last, apart from its own batch."""
         task = self.tasks[position]
         found = [
-            (key[0], self._latest[key]) for key in self._order.held(task) if key in self._latest
+            (key[0], self._latest[key]) for key in self._order.occupied(task) if key in self._latest
         ]
         return [
             (kind, other)
@@ -199,28 +199,32 @@ class Facts:
             return old.end > old.start and batch_of(old) == batch_of(its_old)
         return (one.start, one.end) == (two.start, two.end)
 
+    def _leader(self, position: int) -> int:
+        return self._batch.get(position, [position])[0]
+
+    def _ahead_of_batch(self, position: int) -> list[int]:
+        batch = self._batch.get(position, [position])
+        return [other for mate in batch for other in self._order.ahead(mate)]
+
     def _yet_to_begin(self, position: int) -> Task | None:
         """Work that its run awaits, and that is not held."""
         if after(self._now, self.tasks[position].start):
             return None
-        ahead = (
-            own for mate in self._batch.get(position, [position]) for own in self._order.ahead(mate)
-        )
+        ahead = self._ahead_of_batch(position)
         return next((self.tasks[own] for own in ahead if own not in self._begun), None)
 
     def _obstacle(self, position: int) -> str | None:
         task, holders = self.tasks[position], self._holders(position)
-        batch = self._batch.get(position, [position])
         if self._shop._keeps_blocks and task.machine in self._halted:
             return "the job before it has not ended there"
         if position not in self._awaited and (rival := self._overtaker(task)):
             return f"{rival.job} began in its place at {self._when(rival.start)}"
-        for other in (own for mate in batch for own in self._order.ahead(mate)):
+        for other in self._ahead_of_batch(position):
             own = self.tasks[other]
             if other not in self._kept or after(own.end, task.start):
                 return f"{own.job} has not left {own.machine} by then"
-        if position != batch[0] and batch[0] not in self._kept:
-            return f"the setup of its batch, for {self.tasks[batch[0]].job}, could not"
+        if (leader := self._leader(position)) != position and leader not in self._kept:
+            return f"the setup of its batch, for {self.tasks[leader].job}, could not"
         # A run that has begun is a fact, whatever the plan says of its setup.
         is_running = after(self._now, task.start)
         for kind, other in holders:
@@ -233,7 +237,7 @@ class Facts:
         """A task whose actual start leaves this one too little time to have been done."""
         if self._shop._keeps_blocks and task.machine != self._shop.machines[0]:
             return None  # The first machine has settled the order.
-        rivals = (rival for held in self._order.held(task) for rival in self._typed_on[held])
+        rivals = (rival for held in self._order.occupied(task) for rival in self._typed_on[held])
         return next(
             (
                 rival
@@ -273,7 +277,7 @@ class Facts:
         self.tasks[position], self._set_up_for[task.machine] = task, task
         self._kept.add(position)
         if self._shop._queues_empty_runs or task.end > task.start:
-            self._latest |= dict.fromkeys(self._order.held(task), position)
+            self._latest |= dict.fromkeys(self._order.occupied(task), position)
         if task.worker is not None:
             self._setups[task.worker].append(setup_span(task))
         self._note_new_length(task, is_typed)

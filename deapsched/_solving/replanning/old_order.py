@@ -19,7 +19,7 @@ class OldOrder:
         for position in sorted(range(len(plan.tasks)), key=lambda p: plan.tasks[p].start):
             self.of_job[plan.tasks[position].job].append(position)
 
-    def held(self, task: Task) -> list[tuple[str, str]]:
+    def occupied(self, task: Task) -> list[tuple[str, str]]:
         """The kinds and names of what it occupies."""
         shop = self._shop
         tool = shop.tool[self._job[task.job]] if shop.tool else None
@@ -49,7 +49,7 @@ class OldOrder:
             p for p, t in enumerate(tasks) if t.job in self._job and t.machine in self._machine
         }
         for position in sorted(listed - begun, key=lambda p: -tasks[p].start):
-            for held in self.held(tasks[position]):
+            for held in self.occupied(tasks[position]):
                 users[held].append(position)
         pending, found = [own for p in begun & listed for own in self.ahead(p)], set[int]()
         while pending:
@@ -57,7 +57,7 @@ class OldOrder:
             if position in listed and position not in begun and position not in found:
                 found.add(position)
                 pending += self.ahead(position)
-                for queue in map(users.__getitem__, self.held(tasks[position])):
+                for queue in map(users.__getitem__, self.occupied(tasks[position])):
                     while queue and not after(tasks[queue[-1]].start, tasks[position].start):
                         pending.append(queue.pop())
         return found
