@@ -25,7 +25,8 @@ from deapsched.problems._general.prices import Scale
 from deapsched.problems._general.search import GeneralSearch, Ongoing, control_of
 from deapsched.problems._plant.validation import longest_runs, open_shares
 from deapsched.problems.splitting import _tuning as tuning
-from deapsched.problems.splitting._share_search import LOT, Lots, anneal_shares, decode, new_bench
+from deapsched.problems.splitting._share_decoder import LOT, Lots, decode, new_bench
+from deapsched.problems.splitting._share_search import anneal_shares
 from deapsched.problems.splitting._tables import BRIDGE_SHARE
 
 
