@@ -21,8 +21,7 @@ LOT_REACH = 3.0
 
 #: From these many open jobs and evaluations on, it may start from a plan without splits.
 WHOLE_LOTS_JOBS, WHOLE_LOTS_EVALUATIONS = 30, 1000
-#: Shares of the budget: for the trial of each search; and for that start, which is rougher where
-#: operators have several machines.
-TRIAL_SHARE, WHOLE_LOTS_SHARE, OPERATOR_QUEUES_SHARE = 0.04, 0.55, 0.3
+#: Shares of the budget for that start, which is rougher where operators have several machines.
+WHOLE_LOTS_SHARE, OPERATOR_QUEUES_SHARE = 0.55, 0.3
 #: There is none if this share of its trial's gap is proven to come from not splitting.
 FORCED_LOSS = 0.15

@@ -4,22 +4,19 @@ Without splits the shop is one of parallel machines, whose search makes several 
 a second and can move a family's jobs together. With many jobs a machine, few splits gain anything.
 """
 
-import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from deapsched._errors import InputError
-from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.task import Task, share_of
-from deapsched.algorithms import eaMemetic
-from deapsched.algorithms._run import Run, Toolbox, part_of
+from deapsched.algorithms._run import Toolbox
 from deapsched.problems._family import Search
 from deapsched.problems._plant.validation import open_shares, open_stages
+from deapsched.problems._stand_in import TRIAL_SHARE, StandIn
 from deapsched.problems.parallel._family import FAMILY as PARALLEL
 from deapsched.problems.splitting import _tuning as tuning
 from deapsched.problems.splitting._operator_queues import OperatorQueues
@@ -30,8 +27,6 @@ _FEATURES = frozenset({
     "horizon", "release", "setup", "first_setup", "downtime", "period", "shifts", "holidays",
     "no_pause", "now", "mounted", "fixed", "min_share", "operator",
 })  # fmt: skip
-# This often a plan is passed on meanwhile, for whoever watches or saves the run.
-_REPORTS = 5
 
 
 def whole_lot_opening(search: Search, toolbox: Toolbox, given: list[Any]) -> list[Any]:
@@ -46,71 +41,28 @@ def whole_lot_opening(search: Search, toolbox: Toolbox, given: list[Any]) -> lis
     queues = OperatorQueues(whole, shop.operator or shop.machines)
     if (merged := queues.merged()) is None:
         return given
-    start = _largest_lots(whole, toolbox.decode(given[0]).tasks) if given else ()
-    bound = PARALLEL.lower_bound(merged, search.objective)
-    stand_in = _StandIn(search, toolbox, merged, queues, bound, start)
-    trial = stand_in.searched(tuning.TRIAL_SHARE)
+    fixed, lots = set(merged.fixed or ()), toolbox.decode(given[0]).tasks if given else ()
+    start = tuple(map(queues.on_merged, _largest_lots(whole, lots)))
+    stand_in = StandIn(
+        search,
+        toolbox,
+        merged,
+        lambda tasks: queues.on_machines([task for task in tasks if task not in fixed]),
+        PARALLEL.lower_bound(merged, search.objective),
+        (*(merged.fixed or ()), *start) if start else (),
+        run.target,
+        search.lower_ranks,
+    )
+    trial = stand_in.searched(TRIAL_SHARE)
     if not trial or run.done:
         return [*trial, *given]
     gap = trial[0].fitness.values[0] - search.lower_bound
-    if bound - search.lower_bound > tuning.FORCED_LOSS * gap > 0:
-        return given
-    part = part_of(run, tuning.TRIAL_SHARE)
-    (rival, *_), _ = eaMemetic(map(toolbox.clone, given), toolbox, part)
-    run.evaluations += part.evaluations
-    run.offer(toolbox, rival)
-    if rival.fitness.values < trial[0].fitness.values:
+    is_trap = stand_in.lower_bound - search.lower_bound > tuning.FORCED_LOSS * gap > 0
+    if is_trap or stand_in.loses(trial[0], given):
         return given
     is_exact = len(merged.machines) == len(shop.machines)
     share = tuning.WHOLE_LOTS_SHARE if is_exact else tuning.OPERATOR_QUEUES_SHARE
     return [*stand_in.searched(share), *trial, *given]
-
-
-@dataclass(frozen=True)
-class _StandIn:
-    """The search on the parallel `shop`, whose plans become individuals of the `toolbox`."""
-
-    search: Search
-    toolbox: Toolbox
-    shop: Shop
-    queues: OperatorQueues
-    lower_bound: float
-    start: tuple[Task, ...]
-
-    def searched(self, share: float) -> list[Any]:
-        """The best after that share of what is left of the run, evaluated; or none."""
-        search, run, shop, reported, reports = self.search, self.search.run, self.shop, math.inf, 0
-
-        def is_over(part: Run) -> bool:
-            nonlocal reported, reports
-            if inner.value < reported and part.progress * part._share * _REPORTS >= reports:
-                reported, reports = inner.value, reports + 1
-                if tasks := self.toolbox.decode(self._individual(inner.best_tasks())).tasks:
-                    search.offer(tasks)
-                    search._record()
-            return inner._stops_at_bound and inner._is_proven
-
-        part = part_of(run, share * max(1e-6, 1 - run.progress), until=is_over)
-        part.target, start = run.target, tuple(map(self.queues.on_merged, self.start))
-        inner = Search(
-            shop,
-            search.objective,
-            part,
-            partial(search.toolbox, _shop=shop),
-            lambda tasks: not any(PARALLEL.violations(shop, tasks)),
-            self.lower_bound,
-            Plan(tasks=(*(shop.fixed or ()), *start)) if start else None,
-            search.processes,
-            search.lower_ranks,
-        )
-        PARALLEL.algorithm("memetic").function(inner)
-        run.evaluations += part.evaluations
-        tasks = inner.best_tasks()
-        return run.evaluate(self.toolbox, [self._individual(tasks)] if tasks else [])
-
-    def _individual(self, tasks: Sequence[Task]) -> Any:
-        own, fixed = self.toolbox._encoding, set(self.shop.fixed or ())
-        return own.wrap(own.genes_of(self.queues.on_machines([t for t in tasks if t not in fixed])))
 
 
 def _suits(search: Search, toolbox: Toolbox) -> bool:
