@@ -112,7 +112,8 @@ class Calendar:
             self.shift_time(min(end, b)) - self.shift_time(max(start, a))
             for a, b in _from(self.closed, start, end)
         )
-        return self.shift_time(end) - self.shift_time(start) - lost
+        # Rounding may leave a little less than nothing.
+        return max(0.0, self.shift_time(end) - self.shift_time(start) - lost)
 
     def is_open(self, time: float) -> bool:
         if any(_from(self.closed, time, time)):

@@ -328,3 +328,10 @@ def test_an_encoding_that_was_asked_for_refuses_a_rule_under_its_own_name():
     shop = HybridFlowShop(TIMES, **LINE, **DAYS)
     with pytest.raises(InputError, match="encoding 'order' cannot honour .* Leave out encoding"):
         deapsched.make_toolbox(shop, encoding="order")
+
+
+@pytest.mark.parametrize("minutes", range(0, 60, 5))
+def test_planning_on_the_evening_before_a_holiday(minutes):
+    shifts = [[[6, 14 + minutes / 60]]]
+    shop = deapsched.ParallelShop([[2], [3]], period=24, shifts=shifts, holidays=[[24, 48]], now=15)
+    assert deapsched.solve(shop, evaluations=10).value == pytest.approx(48 + 6 + 5)
