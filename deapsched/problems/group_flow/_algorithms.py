@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, Literal
 
 from deapsched import operators as op
+from deapsched._model.objectives import MAKESPAN, SETUP_TIME
 from deapsched._model.randomness import random
 from deapsched.algorithms import eaSteadyState, particleSwarm
 from deapsched.algorithms._run import Toolbox
@@ -12,8 +13,10 @@ from deapsched.problems._common_algorithms import edd, one_shot
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._memetic import memetic_algorithm
 from deapsched.problems._parameters import Amount, Count, PopulationSize, Probability, Size
+from deapsched.problems._plant.plain_opening import PlainOpening
 from deapsched.problems._tidying import tidied
 from deapsched.problems.group_flow._encodings import Partitioned
+from deapsched.problems.group_flow._rules import BASIC_FEATURES
 
 _GROUP_ORDER, _WORKERS = -2, -1
 
@@ -118,8 +121,9 @@ def beam(search: Search, *, width: Size | None = None) -> None:
 
 
 _SECONDS = 30
+_OPENING = PlainOpening(BASIC_FEATURES, estimated=(MAKESPAN, SETUP_TIME))
 ALGORITHMS = {
-    "memetic": memetic_algorithm(partial(tidied, shares_workers=False)),
+    "memetic": memetic_algorithm(partial(tidied, shares_workers=False), opening=_OPENING),
     "gai": Algorithm("GA on groups, jobs and workers together", genetic, seconds=_SECONDS),
     "gah": Algorithm(
         "GA on the sequence, then on the workers",

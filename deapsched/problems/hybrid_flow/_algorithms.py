@@ -6,7 +6,7 @@ from deap import tools
 
 from deapsched import operators as op
 from deapsched._model.individual import Individual
-from deapsched._model.objectives import OBJECTIVES
+from deapsched._model.objectives import MAKESPAN, OBJECTIVES
 from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
 from deapsched.algorithms import (
@@ -22,9 +22,11 @@ from deapsched.problems._common_algorithms import edd
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._memetic import memetic_algorithm
 from deapsched.problems._parameters import Amount, Count, PopulationSize, Probability
+from deapsched.problems._plant.plain_opening import PlainOpening
 from deapsched.problems._plant.tidying import with_late_setups
 from deapsched.problems._reinsertion import tuning as reinsertion
 from deapsched.problems.hybrid_flow._routes import RouteEncoding
+from deapsched.problems.hybrid_flow._rules import BASIC_FEATURES
 
 
 def _cxSomePositions(ind1: Any, ind2: Any) -> tuple[Any, Any]:
@@ -147,8 +149,9 @@ def _reinsertion_share(shop: Shop, objective: str) -> float:
     return reinsertion.SHARE if subject == "jobs" and "max_wait" not in shop._features else 0.0
 
 
+_OPENING = PlainOpening(BASIC_FEATURES, objectives=(MAKESPAN,))
 ALGORITHMS = {
-    "memetic": memetic_algorithm(with_late_setups, _reinsertion_share),
+    "memetic": memetic_algorithm(with_late_setups, _reinsertion_share, _OPENING),
     "sega": Algorithm("GA on one job order", deme, {"switch": 1.0}, _BUDGET),
     **{
         f"deme{share}": Algorithm(

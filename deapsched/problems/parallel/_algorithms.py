@@ -9,7 +9,7 @@ from deap import tools
 
 from deapsched import operators as op
 from deapsched._model.individual import Individual
-from deapsched._model.objectives import OBJECTIVES
+from deapsched._model.objectives import MAKESPAN, OBJECTIVES, SETUP_TIME
 from deapsched._model.plant_fields import PAUSE_FIELDS
 from deapsched._model.shop import Shop
 from deapsched.algorithms import eaElitist
@@ -18,9 +18,11 @@ from deapsched.problems._common_algorithms import by_processing, edd, one_shot
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._memetic import memetic_algorithm
 from deapsched.problems._parameters import Count, PopulationSize, Probability, Size
+from deapsched.problems._plant.plain_opening import PlainOpening
 from deapsched.problems._reinsertion import tuning as reinsertion
 from deapsched.problems._tidying import tidied
 from deapsched.problems.parallel._encodings import Assignment
+from deapsched.problems.parallel._rules import BASIC_FEATURES
 
 
 def _genetic(
@@ -162,8 +164,11 @@ def _reinsertion_share(shop: Shop, objective: str) -> float:
     return reinsertion.SHARE if has_own_shifts else reinsertion.COMMON_SHIFTS_SHARE
 
 
+_OPENING = PlainOpening(BASIC_FEATURES, estimated=(MAKESPAN, SETUP_TIME))
 ALGORITHMS = {
-    "memetic": memetic_algorithm(partial(tidied, shares_workers=True), _reinsertion_share),
+    "memetic": memetic_algorithm(
+        partial(tidied, shares_workers=True), _reinsertion_share, _OPENING
+    ),
     "pga": Algorithm("GA on the job order", pga, evaluations=_BUDGET),
     "mga": Algorithm("GA on the order, machines and workers", hga, {"switch": 0.0}, _BUDGET),
     **{
