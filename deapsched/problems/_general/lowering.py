@@ -102,7 +102,9 @@ class _Past:
     """What the fixed tasks leave behind."""
 
     def __init__(self, shop: Shop) -> None:
-        self._shop, self.tasks = shop, sorted(shop.fixed or (), key=lambda t: (t.start, t.end))
+        # Both orders here are the check's, which takes times within rounding as equal.
+        self._shop = shop
+        self.tasks = sorted(shop.fixed or (), key=lambda t: (round(t.start, 6), round(t.end, 6)))
         self.job, self.machine = numbering(shop.jobs), numbering(shop.machines)
         self.job_end, self.machine_end = np.zeros(len(shop.jobs)), np.zeros(len(shop.machines))
         for task in self.tasks:
@@ -129,10 +131,10 @@ class _Past:
     def resources(self) -> Any:
         resources = np.zeros(len(self._shop.workers) + len(self._number), RESOURCE)
         resources["job"] = NONE
-        for task in sorted(self.tasks, key=lambda task: (task.end, setup_span(task)[0])):
+        for task in sorted(self.tasks, key=lambda t: (round(setup_span(t)[0], 6), round(t.end, 6))):
             job = self.job[task.job]
-            if self.tool[job] != NONE:
-                resources[self.tool[job]] = job, task.end
+            if (tool := self.tool[job]) != NONE:
+                resources[tool] = job, max(task.end, resources[tool]["free"])
         return resources
 
     def duties(self) -> Floats:

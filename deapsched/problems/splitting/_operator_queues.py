@@ -10,6 +10,7 @@ from itertools import groupby
 
 import numpy as np
 
+from deapsched._errors import InputError
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task
 from deapsched.problems._genes import by_start, numbering
@@ -50,7 +51,10 @@ class OperatorQueues:
         for field, of_group in combine.items():
             if (values := getattr(whole, field)) is not None:
                 fields[field] = [of_group([values[m] for m in own]) for own in groups]
-        return whole.replace(**fields)
+        try:
+            return whole.replace(**fields)
+        except InputError:  # Fixed work of no length may lie within another machine's.
+            return None
 
     def on_machines(self, tasks: Sequence[Task]) -> list[Task]:
         """Successive jobs of a family go to the machine that is quickest for all, if one can."""

@@ -335,3 +335,46 @@ def test_planning_on_the_evening_before_a_holiday(minutes):
     shifts = [[[6, 14 + minutes / 60]]]
     shop = deapsched.ParallelShop([[2], [3]], period=24, shifts=shifts, holidays=[[24, 48]], now=15)
     assert deapsched.solve(shop, evaluations=10).value == pytest.approx(48 + 6 + 5)
+
+
+def _fixed(*rows):
+    return [dict(zip(("job", "machine", "start", "end"), row)) for row in rows]
+
+
+@pytest.mark.parametrize(
+    "kind, processing, fields",
+    [
+        (
+            deapsched.ParallelShop,
+            [[4, 4], [0, 0], [None, 2]],
+            {
+                "first_setup": [[1] * 3] * 2,
+                "tool": ["U"] * 3,
+                "fixed": _fixed(("J1", "M2", 0, 4), ("J2", "M1", 2, 2)),
+            },
+        ),
+        (
+            deapsched.GroupFlowShop,
+            [[1, 1]] * 3,
+            {
+                "setup": [[[0, 0, 0], [0, 0, 0], [1, 0, 0]]] * 2,
+                "fixed": _fixed(
+                    ("J2", "M1", 0.3, 0.3),
+                    ("J3", "M1", 0.5, 0.7),
+                    ("J2", "M2", 0.9, 0.9),
+                    ("J3", "M2", 0.7 + 0.2, 1),
+                ),
+            },
+        ),
+        (
+            deapsched.SplittingShop,
+            [[4, 4], [0, 0]] + [[1, 2]] * 30,
+            {"operator": ["O", "O"], "fixed": _fixed(("J1", "M1", 0, 4), ("J2", "M2", 2, 2))},
+        ),
+    ],
+    ids=["tool", "line", "operator"],
+)
+def test_fixed_work_of_no_length_within_other_fixed_work(kind, processing, fields):
+    shop = kind(processing, **fields)
+    plan = deapsched.solve(shop, evaluations=3000, seed=1)
+    assert plan.tasks and deapsched.check(shop, plan) == []
