@@ -56,12 +56,16 @@ class Inspection:
             self.on_machine[task.machine].append(task)
             self.of_job[task.job].append(task)
         self._fixed: set[int] = set()
+        #: The fixed tasks that the plan lacks; and those that it has with another worker or setup.
         self._lost: list[Task] = []
+        self._altered: list[tuple[Task, Task]] = []
         for fact in shop.fixed or ():
-            same = (t for t in self.of_job[fact.job] if t.machine == fact.machine)
-            found = next((t for t in same if self._is_same(t, fact) and not self.is_fixed(t)), None)
-            self._lost += [] if found else [fact]
-            self._fixed |= {id(found)} if found else set()
+            runs = [t for t in self.of_job[fact.job] if self._has_run_of(t, fact)]
+            runs = [task for task in runs if not self.is_fixed(task)]
+            found = next((task for task in runs if self._has_setup_of(task, fact)), None)
+            self._altered += [(fact, runs[0])] if runs and not found else []
+            self._lost += [] if runs else [fact]
+            self._fixed |= {id(found or runs[0])} if runs else set()
         self._downtime = [tuple(merged(spans)) for spans in shop.downtime or ()]
 
     def when(self, time: float) -> str:
@@ -78,9 +82,20 @@ class Inspection:
     def _differs(self, first: float, second: float) -> bool:
         return self.passes(first, second) or self.passes(second, first)
 
-    def _is_same(self, task: Task, fact: Task) -> bool:
-        pairs = zip(*((*setup_span(t), t.start, t.end, share_of(t)) for t in (task, fact)))
+    def _has_run_of(self, task: Task, fact: Task) -> bool:
+        pairs = zip(*((t.start, t.end, share_of(t)) for t in (task, fact)))
+        return task.machine == fact.machine and not any(self._differs(a, b) for a, b in pairs)
+
+    def _has_setup_of(self, task: Task, fact: Task) -> bool:
+        pairs = zip(setup_span(task), setup_span(fact))
         return task.worker == fact.worker and not any(self._differs(a, b) for a, b in pairs)
+
+    def _setup_in_words(self, task: Task) -> str:
+        start, end = setup_span(task)
+        setup = (
+            f"a setup from {self.when(start)} to {self.when(end)}" if end > start else "no setup"
+        )
+        return setup + f" by {task.worker}" * (task.worker is not None)
 
     def clashes(self, owner: str, spans: Iterable[Span]) -> Findings:
         """Overlaps among the spans of one machine or person."""
@@ -109,13 +124,20 @@ class Inspection:
                 f"{fact.job} is fixed on {fact.machine} from {self.when(fact.start)} to "
                 f"{self.when(fact.end)}, but the plan lacks that task or has changed it."
             )
+        for fact, task in self._altered:
+            yield (
+                f"{fact.job} is fixed on {fact.machine} at {self.when(fact.start)} with "
+                f"{self._setup_in_words(fact)}, but the plan has {self._setup_in_words(task)}."
+            )
+        changed = {(fact.job, fact.machine) for fact in self._lost if not shop.splits_jobs}
         last_fixed = {task.machine: task for task in sorted(shop.fixed or (), key=lambda t: t.end)}
         ends = {job: max(t.end for t in own) for job, own in self.of_job.items() if own}
         for task in self.tasks:
             where = f"{task.job} on {task.machine}"
             if share_of(task) != 1 and not shop.splits_jobs:
                 yield f"{where} has a share, but jobs cannot be split in this shop."
-            if not self.is_fixed(task):
+            # A fixed task that was changed would otherwise be found to run into itself.
+            if not self.is_fixed(task) and (task.job, task.machine) not in changed:
                 yield from self._run(task, where)
                 yield from self._beginning(task, where, last_fixed.get(task.machine), ends)
             if shop.horizon is not None and self.passes(task.end, shop.horizon):

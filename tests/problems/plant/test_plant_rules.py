@@ -378,3 +378,25 @@ def test_fixed_work_of_no_length_within_other_fixed_work(kind, processing, field
     shop = kind(processing, **fields)
     plan = deapsched.solve(shop, evaluations=3000, seed=1)
     assert plan.tasks and deapsched.check(shop, plan) == []
+
+
+@pytest.mark.parametrize(
+    "change, finding",
+    [
+        (
+            {"worker": "W"},
+            "J1 is fixed on M1 at 1 with a setup from 0 to 1 by V, but the plan has a setup from 0 "
+            "to 1 by W.",
+        ),
+        (
+            {"end": 4},
+            "J1 is fixed on M1 from 1 to 3, but the plan lacks that task or has changed it.",
+        ),
+    ],
+)
+def test_a_changed_fixed_task_is_one_finding(change, finding):
+    fact = {"job": "J1", "machine": "M1", "worker": "V", "start": 1, "end": 3}
+    fact |= {"setup_start": 0, "setup_end": 1}
+    shop = deapsched.ParallelShop([[2]], first_setup=[[1]], workers=["V", "W"], now=5, fixed=[fact])
+    plan = deapsched.Plan(tasks=(deapsched.Task(**fact | change),))
+    assert deapsched.check(shop, plan) == [finding]
