@@ -83,9 +83,16 @@ def workforce_tables(runs: list[Row]) -> dict[str, list[Row]]:
     decisions = [
         {"class": kind, **row}
         for kind, own in grouped(abilities, "class").items()
-        for row in decision_table({point["ability"]: 100 + point["change"] for point in own})
+        for row in decision_table(_levels(own))
     ]
     return {"skills": skills, "ability": abilities, "decisions": decisions}
+
+
+def _levels(curve: list[Row]) -> dict[float, float]:
+    """Where the base is 0 there are no changes in percent, and the values stand in for them."""
+    if any(point["change"] is None for point in curve):
+        return {point["ability"]: point["value"] for point in curve}
+    return {point["ability"]: 100 + point["change"] for point in curve}
 
 
 def _curves(runs: list[Row], factor: str, base: object) -> list[Row]:
@@ -102,7 +109,7 @@ def _curves(runs: list[Row], factor: str, base: object) -> list[Row]:
             level: fmean(run["value"] for run in same)
             for level, same in grouped(own, column).items()
         }
-        if means.get(base) and len(means) > 1:
+        if base in means and len(means) > 1:
             machines = own[0].get("instance.machines")
             kind = own[0]["treatment"] + ("" if machines is None else f", {machines} machines")
             points += [
@@ -118,10 +125,15 @@ def _curves(runs: list[Row], factor: str, base: object) -> list[Row]:
         {
             **own[0],
             "value": fmean(p["value"] for p in own),
-            "change": fmean(p["change"] for p in own),
+            "change": _mean_change(own),
         }
         for own in grouped(points, lambda point: (point["class"], point[factor])).values()
     ]
+
+
+def _mean_change(points: list[Row]) -> float | None:
+    changes = [point["change"] for point in points if point["change"] is not None]
+    return fmean(changes) if changes else None
 
 
 def _change(before: float, after: float) -> float | None:

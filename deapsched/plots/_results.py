@@ -79,7 +79,7 @@ def means(
 
 
 def workforce(ability: Table, ax: Axes | None = None) -> Axes:
-    """Draw the change in the objective against work ability.
+    """Draw the change in the objective against work ability; or its value, if that starts at 0.
 
     Args:
         ability: That table of a study.
@@ -90,10 +90,11 @@ def workforce(ability: Table, ax: Axes | None = None) -> Axes:
     """
     ax, handles = ax or new_axes(), []
     labels = list(dict.fromkeys(row["class"] for row in ability))
+    drawn = "value" if any(row["change"] is None for row in ability) else "change"
     for label in labels:
-        points = sorted((row["ability"], row["change"]) for row in ability if row["class"] == label)
+        points = sorted((row["ability"], row[drawn]) for row in ability if row["class"] == label)
         handles += ax.plot(*zip(*points), marker="o")
-    ax.set(xlabel="work ability in %", ylabel="change in %")
+    ax.set(xlabel="work ability in %", ylabel="change in %" if drawn == "change" else "value")
     return _finished(ax, handles, labels)
 
 

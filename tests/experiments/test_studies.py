@@ -181,3 +181,15 @@ def test_workforce_on_ones_own_shop_and_the_plot_scripts(cli, tmp_path, monkeypa
         )
         runpy.run_path(str(ROOT / f"scripts/plot_{script}.py"))
         assert image.read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("due, average", [([5, 10], 3), ([50, 100], 0)])
+def test_workforce_where_the_best_workers_leave_nothing_late(cli, tmp_path, due, average):
+    setups = {"first_setup": [[2, 2]], "setup": [[[0, 2], [2, 0]]], "workers": ["W"]}
+    shop = deapsched.ParallelShop([[4], [4]], due=due, objective="total_tardiness", **setups)
+    shop.save(file := tmp_path / "shop.json")
+    assert cli("workforce", file, "--evaluations", 50, "--teams", 1, "--output", tmp_path)[0] == 0
+    skills = pd.read_csv(tmp_path / "skills.csv").set_index("skill")
+    assert skills["value"][["high", "average"]].tolist() == [0, average]
+    assert skills["change"].isna().all() and len(pd.read_csv(tmp_path / "decisions.csv")) == 36
+    assert cli("plot", "workforce", tmp_path, "--output", tmp_path / "chart.png")[0] == 0
