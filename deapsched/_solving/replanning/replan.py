@@ -151,6 +151,10 @@ def _required(plan: Plan, shop: Shop) -> Plan:
         raise InputError(f"expected a plan, not {shown(plan)}. Read one with load_plan.")
     if plan.problem not in (None, shop.problem):
         raise InputError(f"the plan is for a {plan.problem} shop, not a {shop.problem} one.")
+    if not plan.tasks:
+        raise InputError(
+            f"the plan has no tasks; its status is {plan.status}. Give the last plan that had some."
+        )
     if not {task.machine for task in plan.tasks} & set(shop.machines):
         raise InputError("the plan has no task on any machine of this shop. Check both files.")
     return plan

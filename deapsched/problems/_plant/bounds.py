@@ -22,6 +22,11 @@ Bound = Callable[[Shop, str], float]
 Obstacle = Callable[[Shop], str | None]
 # With more, the plain shop's bound takes a second, and adds next to nothing for jobs' objectives.
 _MOST_OPEN_OPERATIONS = 1000
+#: For a waiting limit after fixed work. A reason has no full stop at its end.
+SPOILED_WORK_REMEDY = (
+    "Lengthen the limit; or, to do that work again, remove it from the fixed tasks, or for replan "
+    "type 'not started' as its actual start"
+)
 
 
 def with_plant_rules(
@@ -137,10 +142,13 @@ def _rest(relaxed: Relaxation, release: Floats) -> Shop | None:
 
 def _obstacle(relaxed: Relaxation, family_bound: Bound) -> str | None:
     shop, operations = relaxed.shop, relaxed.model.operations
-    for operation in relaxed.order.tolist():
+    stuck = [
+        own
+        for own in relaxed.order.tolist()
+        if relaxed.start[own] == math.inf or after(relaxed.start[own], operations[own].latest_start)
+    ]
+    for operation in stuck[:1]:
         own, start = operations[operation], float(relaxed.start[operation])
-        if start < math.inf and not after(start, own.latest_start):
-            continue
         job, stage = shop.jobs[own.job], shop._stages()[own.stage]
         names = listing(shop.machines[m] for m in stage if shop.processing[own.job, m] < math.inf)
         if start == math.inf:
@@ -149,10 +157,12 @@ def _obstacle(relaxed: Relaxation, family_bound: Bound) -> str | None:
                 "there while the machine is open"
             )
         when = shop._timeline.when
+        others = [shop.jobs[operations[o].job] for o in stuck[1:] if relaxed.start[o] < math.inf]
+        also = f" The same holds for {listing(others)}." if others else ""
         return (
             f"the fixed work on {job} ends at {when(relaxed.model.fixed_end[own.job])}, and its "
             f"waiting limit lets it go on no later than {when(own.latest_start)}; but {names} "
-            f"cannot start it before {when(start)}"
+            f"cannot start it before {when(start)}.{also} {SPOILED_WORK_REMEDY}"
         )
     if (gap := unbridged_gap(shop, relaxed.model)) or shop.horizon is None:
         return gap

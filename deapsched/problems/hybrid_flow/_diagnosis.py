@@ -6,6 +6,7 @@ from deapsched._errors import listing
 from deapsched._model.shop import Shop
 from deapsched.problems._general.lowering import lowered
 from deapsched.problems._general.model import NONE
+from deapsched.problems._plant.bounds import SPOILED_WORK_REMEDY
 from deapsched.problems.hybrid_flow._bridging import bridges_of
 
 
@@ -22,4 +23,5 @@ def likely_cause(shop: Shop) -> str | None:
         )
     jobs = model.operations["job"][model.operations["latest_start"] < math.inf]
     names = listing(shop.jobs[job] for job in jobs)
-    return f"The waiting limits after the fixed work on {names} may be the cause" if names else None
+    cause = f"The waiting limits after the fixed work on {names} may be the cause"
+    return f"{cause}. {SPOILED_WORK_REMEDY}" if names else None

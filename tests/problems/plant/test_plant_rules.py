@@ -400,3 +400,12 @@ def test_a_changed_fixed_task_is_one_finding(change, finding):
     shop = deapsched.ParallelShop([[2]], first_setup=[[1]], workers=["V", "W"], now=5, fixed=[fact])
     plan = deapsched.Plan(tasks=(deapsched.Task(**fact | change),))
     assert deapsched.check(shop, plan) == [finding]
+
+
+def test_all_spoiled_jobs_are_named_with_a_way_out():
+    line = {"stages": ["A", "B"], "stage": ["A", "A", "B"], "max_wait": [1], "now": 6}
+    shop = HybridFlowShop([[3, 3, 4]] * 3, fixed=[task(1, 1, 0, 3), task(2, 2, 0, 3)], **line)
+    plan = deapsched.solve(shop)
+    assert "on J1 ends at 3" in plan.reason and "holds for J2. Lengthen the limit" in plan.reason
+    with pytest.raises(InputError, match="no tasks; its status is infeasible. Give the last plan"):
+        deapsched.replan(shop, plan)
