@@ -5,12 +5,14 @@ import math
 import warnings
 from collections.abc import Iterator
 
-from deapsched._errors import InternalError, InternalWarning, number
+from deapsched._errors import InternalError, InternalWarning, listing, number
 from deapsched._model.measures import value_error, value_of
 from deapsched._model.plan import Plan
+from deapsched._model.shop import Shop
 from deapsched._model.task import Task
 from deapsched._solving.checking import check
 from deapsched.problems._family import Search
+from deapsched.problems._plant.validation import unstaffed_machines
 from deapsched.problems.hybrid_flow._diagnosis import likely_cause
 
 
@@ -40,7 +42,7 @@ def conclude(search: Search, reason: str | None) -> Plan:
     if not tasks:
         limits = "the shop's limits" + " and your constraints" * bool(search._constraints)
         reason = f"no schedule within {limits} was found; try more time or another algorithm"
-        reason += f". {cause}" if (cause := likely_cause(search.shop)) else ""
+        reason += f". {cause}" if (cause := _suspected_cause(search.shop)) else ""
         return dataclasses.replace(blank, status="unknown", reason=reason)
     value = value_of(search.shop, tasks, search.objective)
     ranks = named if search.lower_ranks else ()
@@ -52,6 +54,12 @@ def conclude(search: Search, reason: str | None) -> Plan:
         report_fault(f"its lower bound {number(bound)} is above a valid plan, and is left out")
         return dataclasses.replace(plan, lower_bound=None)
     return dataclasses.replace(plan, lower_bound=value, status="optimal")
+
+
+def _suspected_cause(shop: Shop) -> str | None:
+    names = listing(shop.machines[machine] for machine in unstaffed_machines(shop))
+    unstaffed = f"Nobody who can set up {names} is ever there in its shifts, which may be the cause"
+    return unstaffed if names else likely_cause(shop)
 
 
 def report_fault(fault: str) -> None:

@@ -409,3 +409,11 @@ def test_all_spoiled_jobs_are_named_with_a_way_out():
     assert "on J1 ends at 3" in plan.reason and "holds for J2. Lengthen the limit" in plan.reason
     with pytest.raises(InputError, match="no tasks; its status is infeasible. Give the last plan"):
         deapsched.replan(shop, plan)
+
+
+@pytest.mark.parametrize("kind", [ParallelShop, GroupFlowShop])
+def test_a_machine_without_setters_is_named_where_every_order_needs_some_setup(kind):
+    hours = {"period": 24, "shifts": [[[6, 14]]], "worker_shifts": [[[16, 22]]]}
+    shop = kind([[2]] * 3, workers=["W"], setup=[[[0, 1, 1], [0, 0, 1], [1, 1, 0]]], **hours)
+    plan = deapsched.solve(shop, evaluations=300, seed=1)
+    assert plan.status == "unknown" and "Nobody who can set up M1 is ever there" in plan.reason
