@@ -139,7 +139,7 @@ def with_due(*cells):
         (with_due("31.02.2027"), "no day of the calendar"),
         (with_due("Mon 2027-03-04"), "is a Thursday"),
         (with_due("2027-03-04T10:00+01:00"), "has a time zone"),
-        (with_due("2027-03-04", "asap"), "cell F3: 'asap' is text"),
+        (with_due("2027-03-04", "asap"), "cell F3: 'asap' is no date"),
         ({"shop": [["unit", "hour"]]}, "nothing says when the plan starts"),
         ({"shop": [*SHOP, ["unit", "shift"]]}, "cell B2: unknown unit 'shift'"),
         ({"shop": [["strat date", date(2027, 3, 3)]]}, "Did you mean 'start date'"),
@@ -306,3 +306,59 @@ def test_the_end_of_a_holiday_may_stand_first(tmp_path):
 )
 def test_what_was_probably_typed_with_another_meaning(tmp_path, sheets, doubt):
     assert doubt in read(tmp_path, BOOK | sheets)[1]
+
+
+def with_orders(heading, *cells):
+    place = ORDERS[0].index(heading) if heading in ORDERS[0] else len(ORDERS[0])
+    rows = [[*row[:place], cell, *row[place + 1 :]] for row, cell in zip(ORDERS, (heading, *cells))]
+    return {"Orders": rows}
+
+
+def with_quantity_headed(heading):
+    return {"Orders": [[heading if own == "Qty" else own for own in ORDERS[0]], *ORDERS[1:]]}
+
+
+@pytest.mark.parametrize(
+    ("sheets", "words"),
+    [
+        (with_orders("Status", "open", "Cancelled", "done"), "G3: 2, 3: planned in full"),
+        (with_orders("Due date", date(2027, 3, 4), 10.3, None), "F3: 10.3 is no date, unlike"),
+        (with_orders("Due date", date(2027, 3, 4), "10,3", None), "F3: 10,3 is no date, unlike"),
+        (with_quantity_headed("Qty (1000)"), "E1: 'Qty (1000)' was read as it stands"),
+        (with_quantity_headed("Quantity [000s]"), "was read as it stands"),
+        (
+            {"machines": [["Machine", "Stage", "Capacity (pcs)"], ["P1", "A", 200], ["P2", "A"]]},
+            "C1: 'Capacity (pcs)' was read as the number of orders",
+        ),
+    ],
+)
+def test_an_entry_that_the_plan_will_not_follow_is_pointed_out(tmp_path, sheets, words):
+    assert words in read(tmp_path, BOOK | sheets)[1]
+
+
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        with_orders("Status", "open", "released", None),
+        with_orders("Artwork", "done", "done", None),
+        with_orders("Due date", date(2027, 3, 4), "36 h", 0),
+        with_quantity_headed("Qty (kg)"),
+    ],
+)
+def test_like_entries_pass_without_a_warning(tmp_path, sheets):
+    assert read(tmp_path, BOOK | sheets)[1] == ""
+
+
+@pytest.mark.parametrize(
+    ("sheets", "words"),
+    [
+        (
+            with_orders("Due date", date(2027, 3, 4), "ASAP", None),
+            "F3: 'ASAP' is no date. Type one",
+        ),
+        (with_orders("After", None, 7, None), "G3: unknown job '7'.*If it is done and its row is"),
+    ],
+)
+def test_the_remedy_suits_the_column(tmp_path, sheets, words):
+    with pytest.raises(deapsched.InputError, match=words):
+        read(tmp_path, BOOK | sheets)

@@ -189,6 +189,17 @@ def mass_in(text: str) -> str | None:
     )
 
 
+def counts_pieces(text: str) -> bool:
+    """As in "Capacity (pcs)" or "Capacity (kg)"."""
+    return bool(mass_in(text)) or not _PIECES.isdisjoint(words_of(text))
+
+
+def counts_in_bulk(text: str) -> bool:
+    """As in "Quantity (1000)", "Qty [000s]" or "Quantity (k)"."""
+    pattern = r"(?i)\b(?:x?1[,.' ]?000|x?100|000s?|k|tsd|thousands?|hundreds?|dozens?)\b"
+    return any(re.search(pattern, inside) for inside in _BRACKETS.findall(text))
+
+
 def unit_named(text: str) -> str | None:
     return _UNITS.get(joined(text))
 

@@ -10,7 +10,7 @@ from deapsched._errors import InputError, listing, shown
 from deapsched._files import limits
 from deapsched._files.json_files import Document
 from deapsched._files.reading import Reading
-from deapsched._files.sheets.cells import is_date, is_nothing
+from deapsched._files.sheets.cells import is_date, is_nothing, is_numeric, roughly
 from deapsched._files.sheets.column import Column, with_role
 from deapsched._files.sheets.dates import clock_of, may_be_swapped
 from deapsched._files.sheets.details import detail_in
@@ -49,6 +49,7 @@ def read_job_fields(
                     jobs = list(dict.fromkeys(own.job for own in operations))
                     values = _from_the_start(column, values, jobs, reading)
                     _doubt_clock_times(column, numbers, reading)
+                    _doubt_numbers_among_dates(column, numbers, reading)
                 default = _DEFAULTS[column.role]
                 document[column.role] = [default if value is None else value for value in values]
     return document
@@ -149,6 +150,23 @@ def _doubt_clock_times(column: Column, numbers: Numbers, reading: Reading) -> No
         message = (
             f"{cell} has no date, unlike others in its column, and was read as "
             f"{numbers.timeline.when(time or 0.0)}. Add the date."
+        )
+        reading.doubt(column.grid.error(rows[0], column.index, message))
+
+
+def _doubt_numbers_among_dates(column: Column, numbers: Numbers, reading: Reading) -> None:
+    """A spreadsheet takes 10.3, typed for the tenth of March, as a number."""
+    cells = {row: column.grid.rows[row].get(column.index) for row in column.rows}
+    rows = [
+        row
+        for row, cell in cells.items()
+        if not is_date(cell) and is_numeric(str(cell)) and roughly(cell)
+    ]
+    if rows and not reading.is_versioned and any(map(is_date, column.values)):
+        time = _reader(column, numbers)(rows[0]) or 0.0
+        message = (
+            f"{cells[rows[0]]} is no date, unlike others in its column, and was read as "
+            f"{numbers.timeline.when(time)}. Type the date, as in 2027-03-21."
         )
         reading.doubt(column.grid.error(rows[0], column.index, message))
 

@@ -19,6 +19,7 @@ from deapsched._files.sheets.job_fields import (
 from deapsched._files.sheets.jobs_notes import note_roles
 from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.operations import Operations
+from deapsched._files.sheets.order_doubts import unheeded
 from deapsched._files.sheets.orientation import upright
 from deapsched._files.sheets.other_rows import job_rows
 from deapsched._files.sheets.rates import Rates
@@ -61,6 +62,8 @@ def read_jobs(
             shop |= read_setup_column(column, operations, numbers, shop)
         for doubt in () if reading.faults or reading.is_versioned else doubts_about(column, shop):
             reading.doubt(column.error(doubt))
+        for error in () if reading.is_versioned else unheeded(column, operations):
+            reading.doubt(error)
     details, orders = order_columns(columns, operations)
     shop |= {"details": details} if details else {}
     note_roles(columns, reading)

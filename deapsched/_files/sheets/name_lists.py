@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 
+from deapsched._errors import unknown
 from deapsched._files.sheets.cells import is_nothing
 from deapsched._files.sheets.grid import Grid, quoted
 from deapsched._files.sheets.table import Names
@@ -21,6 +22,10 @@ def names_in(grid: Grid, row: int, column: int, known: Names) -> list[str]:
         if known.get(whole) is not None
         else parts_of(cell if isinstance(cell, str) else whole)
     )
+    for part in parts if known.kind == "job" else ():
+        if known.get(part) is None:
+            remedy = "If it is done and its row is gone, remove it here too."
+            raise grid.error(row, column, f"{unknown('job', part, known.names)} {remedy}")
     return [known.names[known.find(part, grid, row, column)] for part in parts]
 
 

@@ -14,6 +14,7 @@ from deapsched._files.sheets.cells import (
     PLAIN,
     amounts_in,
     counted_day,
+    is_amount,
     is_date,
     is_nothing,
     is_numeric,
@@ -34,6 +35,10 @@ NO_START = (
     "{}: {} is a date, and nothing says when the plan starts. Give --start-date, or a row "
     "'start date' on a sheet called shop."
 )
+
+
+def _is_time(text: str) -> bool:
+    return is_amount(text) or minutes_in(text) is not None or not text[:1].isalpha()
 
 
 class Numbers:
@@ -95,6 +100,9 @@ class Numbers:
             origin = (since and timeline.moment_of(since)) or timeline.start
             wait = (dates.Stamp(origin.date(), clock).moment() - origin) % dates.DAY
             return timeline.time_of(origin + (wait or dates.DAY * ends_day))
+        if type(cell) is str and not (is_date(cell) or is_nothing(cell) or _is_time(cell)):
+            message = f"{shown(cell)} is no date. Type one, as in 2027-03-21 14:30, or clear it."
+            return self._failed(grid.error(row, column, message), grid, row, column)
         if not is_date(cell):
             return self.time(grid, row, column, unit)
         try:

@@ -12,7 +12,7 @@ from deapsched._files.sheets import vocabulary
 from deapsched._files.sheets.column import Column, chosen_role
 from deapsched._files.sheets.dates import clock_of
 from deapsched._files.sheets.grid import Grid, keyword
-from deapsched._files.sheets.headings import sheet_named, word_set, words_of
+from deapsched._files.sheets.headings import counts_pieces, sheet_named, word_set, words_of
 from deapsched._files.sheets.jobs_notes import doubt_hidden_rows
 from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.table import Names, Table
@@ -139,6 +139,12 @@ class SideSheets:
                     "capacity is the number of jobs in a batch here, not a time or a rate. A limit "
                     "on the hours is the horizon, on a sheet called shop.",
                 )
+            if counts_pieces(name := grid.name(table.header, column) or ""):
+                message = (
+                    f"{shown(name)} was read as the number of orders in a batch, however large "
+                    "they are. Enter how many orders fit together, under the heading capacity."
+                )
+                self._reading.doubt(grid.error(table.header, column, message))
             rooms = [self._numbers.number(grid, row, column) for row in table.rows]
             document["capacity"] = [1 if room is None else room for room in rooms]
             rows = dict(zip(document["machines"], table.rows))

@@ -204,6 +204,11 @@ NOTHING = "-, –, —, --, ---, n/a, na, n.a., null, none, n.v.t., nvt, k.a., n
 CAN = "x, ×, х, y, yes, true, 1, ok, ✓, ja, j, oui, sí, si, sim, tak, ano, да"
 #: In place of an actual start.
 NOT_BEGUN = "not started, not begun, not yet, nicht begonnen, non commencé, no iniciado"
+#: What the status of an order says if nothing of it is left to plan.
+CLOSED_ORDERS = """cancelled, canceled, done, finished, complete, completed, closed, shipped,
+    delivered, on hold, storniert, erledigt, fertig, abgeschlossen, annulé, terminé, cancelado,
+    terminado, annullato, completato, geannuleerd, anulowane, zakończone"""
+STATUS = "status, state, statut, estado, stato, статус"
 #: In place of a machine's name.
 UNDECIDED = "tbd, tba, ?, open, offen, unassigned"
 #: Among processing times, these too say that the machine cannot run the job.
