@@ -1,16 +1,18 @@
 """Planning again. The small cases are worked out; the property rebuilds the resumed shop itself."""
 
+import random
 from dataclasses import replace
 from datetime import datetime
 
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import deapsched
 from deapsched import Plan, Task
 from deapsched._solving.replanning.old_setups import with_old_setups
+from deapsched._solving.replanning.pending_setups import PendingSetups
 from tests.support import plant
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -442,3 +444,37 @@ def test_one_of_two_ways_to_go_on_proves_nothing(evaluations):
 def test_a_horizon_that_neither_way_can_meet():
     new = deapsched.replan(oven_line("AB", horizon=10), baked_together("B", "A"), 2, evaluations=50)
     assert new.status == "infeasible" and "the horizon is 10" in new.reason
+
+
+@pytest.mark.parametrize(
+    ("change", "cause", "start"),
+    [
+        ({}, None, 26),
+        ({"absence": [[[24, 48]]]}, "W is away", 51),
+        ({"absence": [[[24.5, 25]]]}, "W is away", 27.5),
+        ({"absence": [[[0, 8]]]}, "W is away", 27),
+        ({"holidays": [[24, 48]]}, "M1 is closed", 51),
+        ({"absence": [[[26, 48]]]}, None, 26),
+    ],
+)
+def test_a_setup_under_way_is_given_up_if_its_time_is_taken_away(change, cause, start):
+    """The setup of three hours begins an hour before the night."""
+    hours = {"period": 24, "shifts": [[[0, 8]]], "workers": ["W"]}
+    shop = deapsched.ParallelShop([[7], [2]], jobs=["A", "B"], setup=[[[0, 3], [3, 0]]], **hours)
+    b = Task(job="B", machine="M1", worker="W", setup_start=7, setup_end=26, start=26, end=28)
+    old = Plan(tasks=(Task(job="A", machine="M1", start=0, end=7), b))
+    new, places = replanned(shop.replace(**change), old, now=23)
+    notes = [own.note for own in new.changes if own.kind == "not begun"]
+    assert places["B"] == ("M1", start) and len(notes) == bool(cause)
+    assert all(f"since {cause} during its setup" in note for note in notes)
+
+
+@pytest.mark.parametrize("problem", ["parallel", "hybrid_flow"])
+@given(seed=st.integers(0, 10_000))
+def test_no_setup_of_a_valid_plan_is_taken_for_one_without_room(problem, seed):
+    try:
+        shop = plant.larger_shop(problem, random.Random(seed), jobs=10, unit=0.7)
+    except deapsched.InputError:
+        assume(False)
+    plan = deapsched.solve(shop, algorithm="edd")
+    assert not any(map(PendingSetups(shop, plan, 0).obstacle, plan.tasks))

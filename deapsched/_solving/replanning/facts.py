@@ -20,6 +20,7 @@ from deapsched._solving.replanning.mounting import left_mounted
 from deapsched._solving.replanning.old_order import OldOrder
 from deapsched._solving.replanning.pending_batches import pending_batches
 from deapsched._solving.replanning.pending_runs import PendingRuns
+from deapsched._solving.replanning.pending_setups import PendingSetups
 
 # A run that had less of its planned time before the next one began has not been made.
 _LEAST_ACTUAL_SHARE = 0.5
@@ -42,6 +43,7 @@ class Facts:
         self._order = OldOrder(shop, plan)
         self._unstarted, self._end_from = actual.unstarted, actual.end_from
         self._pending_runs = PendingRuns(shop, plan, now)
+        self._pending_setups = PendingSetups(shop, plan, now)
         self._batch = pending_batches(shop, self.tasks, now)
         self._refitted: set[int] = set()
         self._kept: set[int] = set()
@@ -132,7 +134,7 @@ class Facts:
         task = self.tasks[position]
         if after(self._now, task.start) or self._is_given(task):
             return None
-        refitted = self._pending_runs.refitted(task)
+        refitted = self._pending_setups.obstacle(task) or self._pending_runs.refitted(task)
         if isinstance(refitted, str):
             return refitted
         self._refitted |= {position} if refitted != task else set()
