@@ -160,7 +160,7 @@ def test_the_advice_to_lower_a_quantity_is_not_given_twice():
         times = [[4, 4], [quantity / 100] * 2, *[[4, 4]] * 3]
         own = shop.replace(processing=times, details={"Quantity": [400, quantity, 400, 400, 400]})
         notes.append(replanned(own, now=7)[0].changes[0].note)
-    assert all(note.endswith("lower its quantity to 100.") for note in notes[:2])
+    assert all("time to 1, or its quantity to 100 if" in note for note in notes[:2])
     assert notes[2].endswith("About 75% was made, and the rest is planned with a new setup.")
 
 
@@ -478,3 +478,16 @@ def test_no_setup_of_a_valid_plan_is_taken_for_one_without_room(problem, seed):
         assume(False)
     plan = deapsched.solve(shop, algorithm="edd")
     assert not any(map(PendingSetups(shop, plan, 0).obstacle, plan.tasks))
+
+
+def test_a_repair_that_takes_longer_leaves_what_was_made_as_it_is():
+    """Three of the four hours are done when the machine stops, and its end is typed in."""
+    shop = deapsched.ParallelShop([[4]], jobs=["A"], downtime=[[[3, 8]]], details={"Qty": [1000]})
+    typed = replace(plan_of(A=("M1", 0)), _actuals={0: (None, 9)})
+    first, _ = replanned(shop, typed, now=3.5)
+    assert replanned(shop, first, now=5)[0].changes == ()
+    second, places = replanned(shop.replace(downtime=[[[3, 12]]]), first, now=7)
+    advice = "75% was made; to plan only the rest, lower its time to 1, or its quantity to 250"
+    assert places["A"] == ("M1", 12) and advice in second.changes[0].note
+    later = replace(first, tasks=(replace(first.tasks[0], end=10),))
+    assert "it would end at 9." in replanned(shop, later, now=5)[0].changes[0].note

@@ -43,7 +43,7 @@ class ActualTimes:
     def is_listed(self, task: Task) -> bool:
         return task.job in self._job and task.machine in self._machine
 
-    def end_from(self, task: Task, start: float) -> float:
+    def _end_from(self, task: Task, start: float) -> float:
         """When it ends by the shop as it is now, if no downtime stops it."""
         end = math.inf
         if self.is_listed(task):
@@ -63,7 +63,7 @@ class ActualTimes:
             start = task.start if end > task.start else max(0.0, end - length)
             start = min(start, self._now)
         if start is not None and end is None:
-            end = self.end_from(task, start)
+            end = self._end_from(task, start)
         if start is not None and end is not None:
             task = replace(task, start=start, end=end)
         if after(task.start, task.end) or task.start < 0:

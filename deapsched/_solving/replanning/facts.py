@@ -14,6 +14,9 @@ from deapsched._solving.replanning.interruptions import (
     LEAST_MADE,
     about_the_rest,
     downtime_met,
+    expected_end,
+    planned_work,
+    running_time,
     share_made,
 )
 from deapsched._solving.replanning.mounting import left_mounted
@@ -41,7 +44,7 @@ class Facts:
         actual = ActualTimes(shop, plan, now)
         self.tasks, self._typed, self._needed = actual.tasks, actual.typed, actual.needed
         self._order = OldOrder(shop, plan)
-        self._unstarted, self._end_from = actual.unstarted, actual.end_from
+        self._unstarted = actual.unstarted
         self._pending_runs = PendingRuns(shop, plan, now)
         self._pending_setups = PendingSetups(shop, plan, now)
         self._batch = pending_batches(shop, self.tasks, now)
@@ -151,7 +154,9 @@ class Facts:
         has_run = position in self._typed or (
             after(self._now, task.start) and not self._obstacle(position)
         )
-        if shop.splits_jobs and has_run and (done := share_made(shop, task, stop)) > LEAST_MADE:
+        planned = self._planned_work(task)
+        done = share_made(shop, task, stop, planned)
+        if shop.splits_jobs and has_run and done > LEAST_MADE:
             made = share_of(task) * done
             self.tasks[position] = replace(task, end=stop, share=made)
             self._keep(position, position in self._typed)
@@ -160,10 +165,13 @@ class Facts:
             )
             self.changes.append(Change(task.job, "interrupted", note))
             return
-        done = share_made(shop, task, min(stop, self._now)) * has_run
+        done = share_made(shop, task, min(stop, self._now), planned) * has_run
         is_last = self._order.of_job[task.job][-1] == position
-        rest = about_the_rest(shop, task, done, self._needed(task), is_last)
+        rest = about_the_rest(shop, task, done, planned, self._needed(task), is_last)
         self._give_up(task, "interrupted", cause + rest)
+
+    def _planned_work(self, task: Task) -> float:
+        return planned_work(self._shop, task, self._needed(task), self._plan.now or 0.0)
 
     def _give_up(self, task: Task, kind: str, note: str) -> None:
         self._halted.add(task.machine)
@@ -245,7 +253,8 @@ class Facts:
                 rival
                 for rival in rivals
                 if task.start <= rival.start < min(task.end, rival.end)
-                and share_made(self._shop, task, rival.start) < _LEAST_ACTUAL_SHARE
+                and share_made(self._shop, task, rival.start, self._planned_work(task))
+                < _LEAST_ACTUAL_SHARE
             ),
             None,
         )
@@ -302,7 +311,7 @@ class Facts:
                 self.changes.append(Change(own.job, "note", note))
 
     def _note_new_length(self, task: Task, is_typed: bool) -> None:
-        given = self._shop._calendar(self._machine[task.machine]).open_time(task.start, task.end)
+        given = running_time(self._shop, task, task.end)
         needed, length = self._needed(task), self._shop._timeline.length
         if (
             not is_typed
@@ -313,7 +322,7 @@ class Facts:
                 f"It has begun on {task.machine}, and keeps its end at {self._when(task.end)}. It "
                 f"takes {length(needed)}, but has {length(given)} until then. By the shop's "
                 "present times and calendar it would end at "
-                f"{self._when(self._end_from(task, task.start))}. To change that, type its actual "
+                f"{self._when(expected_end(self._shop, task, needed))}. To change that, type its actual "
                 "end into the plan."
             )
             self.changes.append(Change(task.job, "note", note))

@@ -2,11 +2,12 @@
 
 import math
 
-from deapsched._model.calendars import Span, merged, overlap
+from deapsched._model.calendars import Calendar, Span, merged, overlap
 from deapsched._model.quantities import quantities
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task, setup_span
 from deapsched._model.times import after
+from deapsched._model.working_time import earliest_end
 
 # Planners round a lowered quantity up. This times the share that was made is the room for that.
 _ROUNDED_UP = 0.1
@@ -38,25 +39,52 @@ def downtime_met(
     return None if is_typed_over else stop
 
 
-def share_made(shop: Shop, task: Task, until: float) -> float:
-    calendar = shop._calendar(shop.machines.index(task.machine))
-    planned = calendar.open_time(task.start, task.end)
-    return calendar.open_time(task.start, max(task.start, until)) / planned if planned else 0.0
+def running_time(shop: Shop, task: Task, until: float) -> float:
+    """From its start until then, without closed time and downtime."""
+    machine = shop.machines.index(task.machine)
+    stops = Calendar.of(None, None, shop.downtime[machine] if shop.downtime else ())
+    return (shop._calendar(machine) & stops).open_time(task.start, max(task.start, until))
 
 
-def about_the_rest(shop: Shop, task: Task, done: float, needed: float, is_last: bool) -> str:
+def expected_end(shop: Shop, task: Task, needed: float) -> float:
+    """Of a run that has begun, and goes on after any downtime."""
+    machine = shop.machines.index(task.machine)
+    stops = (*(shop.holidays or ()), *(shop.downtime[machine] if shop.downtime else ()))
+    pausing = shop._unchecked(downtime=None, holidays=stops)
+    end = earliest_end(pausing, machine, task.start, needed, pauses=True)
+    return end if end < math.inf else task.end
+
+
+def planned_work(shop: Shop, task: Task, needed: float, known_until: float) -> float:
+    """The time that its run was given. That may allow for a downtime from before `known_until`."""
+    machine = shop.machines.index(task.machine)
+    planned = shop._calendar(machine).open_time(task.start, task.end)
+    stops = shop.downtime[machine] if shop.downtime else ()
+    was_known = any(task.start < start < min(task.end, known_until) for start, _ in stops)
+    return min(planned, needed) if was_known else planned
+
+
+def share_made(shop: Shop, task: Task, until: float, planned: float) -> float:
+    return min(1.0, running_time(shop, task, until) / planned) if planned else 0.0
+
+
+def about_the_rest(
+    shop: Shop, task: Task, done: float, planned: float, needed: float, is_last: bool
+) -> str:
     """Goes on from the cause. `needed` is the time that the shop now gives the whole run.
 
     A lower quantity would shorten all of the job's tasks, so it is advised only for the last.
     """
-    planned = shop._calendar(shop.machines.index(task.machine)).open_time(task.start, task.end) or 1
     # Against that time, since its quantity may have been lowered.
-    share_left = planned * (1 - done) / (needed or planned)
+    share_left = planned * (1 - done) / (needed or planned or 1)
     if done > LEAST_MADE and share_left > 1 - _ROUNDED_UP * done:
         return f". About {done:.0%} was made, and the rest is planned with a new setup."
     quantity = quantities(shop).get(task.job)
-    rest = "" if quantity is None else f" to {math.ceil(round(quantity * share_left, 6))}"
-    advice = f"to plan only the rest, lower its quantity{rest}"
+    left = shop._timeline.length(planned * (1 - done))
+    advice = f"to plan only the rest, lower its time to {left}"
+    if quantity is not None:
+        pieces = math.ceil(round(quantity * share_left, 6))
+        advice += f", or its quantity to {pieces} if the time comes from that"
     if not is_last:
         advice = "if it goes on after the downtime, type when it will end as its actual end"
     made = f" About {done:.0%} was made; {advice}."
