@@ -9,6 +9,7 @@ import numpy as np
 from deapsched._files.sheets.table import Names
 from deapsched._files.timeline import Timeline
 from deapsched._model.plan import Plan
+from deapsched._model.quantities import quantities
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.task import TIMES, Task, batch_of, setup_span
 from deapsched._model.times import after
@@ -18,9 +19,11 @@ from deapsched._model.values import frozen
 def in_context(plan: Plan, shop: Shop) -> Plan:
     """The plan with what it must remember of its shop, to be understood beside a later one."""
     family = dict(zip(shop.jobs, shop.family)) if shop.family and plan.tasks else plan.family
+    quantity = plan.quantity or (quantities(shop) if shop.splits_jobs and plan.tasks else None)
+    plan = replace(plan, family=family, quantity=quantity or None)
     if plan.start_date or plan.unit:
-        return replace(plan, family=family)
-    return replace(plan, family=family, start_date=shop.start_date, unit=shop.unit)
+        return plan
+    return replace(plan, start_date=shop.start_date, unit=shop.unit)
 
 
 def aligned(shop: Shop, plan: Plan) -> tuple[Shop, Plan]:

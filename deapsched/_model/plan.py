@@ -54,6 +54,7 @@ class Plan:
         now: After `replan`: the time before which its tasks are facts.
         mounted: After `replan`: the families on the machines that have no such facts.
         family: Each job's.
+        quantity: Where jobs are split: the quantities of which their lots are shares.
         changes: After `replan`: how it differs from the plan before.
         tasks: The schedule, machine by machine.
         logbook: The search's DEAP Logbook. It is not saved.
@@ -76,6 +77,7 @@ class Plan:
     now: float | None = field(default=None, repr=False)
     mounted: Mapping[str, str] | None = field(default=None, repr=False, hash=False)
     family: Mapping[str, str] | None = field(default=None, repr=False, compare=False)
+    quantity: Mapping[str, float] | None = field(default=None, repr=False, compare=False)
     changes: tuple[Change, ...] | None = field(default=None, repr=False, compare=False)
     tasks: tuple[Task, ...] = field(default=(), repr=False)
     logbook: Any = field(default=None, repr=False, compare=False)
@@ -177,9 +179,9 @@ def _typed(given: Mapping[str, Any], known: list[str]) -> dict[str, Any]:
             result[name] = values.names(name, value, limits.JOBS)
         elif name == "changes":
             result[name] = _changes(value)
-        elif name == "values":
+        elif name in ("values", "quantity"):
             if not isinstance(value, dict):
-                raise InputError(f"values is {shown(value)}; it must map objectives to numbers.")
+                raise InputError(f"{name} is {shown(value)}; it must map names to numbers.")
             result[name] = {k: values.amount(k, v, signed=True) for k, v in value.items()}
         elif name in ("seed", "evaluations"):
             if type(value) is not int:

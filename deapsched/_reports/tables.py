@@ -16,15 +16,12 @@ from deapsched._model.calendars import merged
 from deapsched._model.measures import late_jobs, setup_time
 from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.plan import Plan
-from deapsched._model.quantities import quantities
 from deapsched._model.shop import Shop
-from deapsched._model.task import Task, setup_span, share_of
+from deapsched._model.task import Task, setup_span
 from deapsched._model.times import after
 from deapsched._reports.lateness import CAUSES, Lateness, in_words
 
 _OWN_HEADINGS = {*HEADINGS, "changeover", "batch", "due", "lateness", "slack", "finish", "order"}
-# A smaller quantity is more likely in tonnes than in pieces.
-_FEWEST_PIECES = 100
 Columns = dict[str, tuple[Kind, Sequence[Any]]]
 
 
@@ -88,20 +85,8 @@ class Report:
             self._about([t.job for t in self.plan.tasks]),
         )
         family = {"family": about.pop("family")} if "family" in about else {}
-        own = self._lot_sizes() | family | self._changeovers() | self._batches()
+        own = family | self._changeovers() | self._batches()
         return own | self._dates(jobs) | about
-
-    def _lot_sizes(self) -> Columns:
-        """Rounded so that they add up to their order's quantity."""
-        quantity = quantities(self.shop) if self.shop.splits_jobs else {}
-        made, sizes = defaultdict[str, float](float), list[float | None]()
-        for task in self.plan.tasks:
-            before, whole = made[task.job], quantity.get(task.job)
-            made[task.job] += share_of(task) * (whole or 0)
-            digits = None if (whole or 0) % 1 == 0 and (whole or 0) >= _FEWEST_PIECES else 3
-            size = round(round(made[task.job], digits) - round(before, digits), digits)
-            sizes.append(None if whole is None else size)
-        return {"lot size": ("text", sizes)} if quantity else {}
 
     def _changeovers(self) -> Columns:
         shop, tasks = self.shop, self.plan.tasks

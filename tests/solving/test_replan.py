@@ -491,3 +491,30 @@ def test_a_repair_that_takes_longer_leaves_what_was_made_as_it_is():
     assert places["A"] == ("M1", 12) and advice in second.changes[0].note
     later = replace(first, tasks=(replace(first.tasks[0], end=10),))
     assert "it would end at 9." in replanned(shop, later, now=5)[0].changes[0].note
+
+
+def shirts(quantity):
+    return deapsched.SplittingShop([[quantity / 10] * 2], jobs=["A"], details={"Qty": [quantity]})
+
+
+@pytest.mark.parametrize("suffix", [".json", ".csv", ".xlsx"])
+@pytest.mark.parametrize(("quantity", "rest"), [(200, 160), (60, 20), (30, 0)])
+def test_a_lot_that_is_made_keeps_its_pieces_when_the_order_changes(
+    tmp_path, suffix, quantity, rest
+):
+    lots = [(0, 4, "M1", 0.4), (6, 12, "M2", 0.6)]
+    tasks = tuple(Task(job="A", machine=m, start=a, end=b, share=own) for a, b, m, own in lots)
+    Plan(tasks=tasks, quantity={"A": 100}).save(path := tmp_path / f"plan{suffix}")
+    new, _ = replanned(shirts(quantity), deapsched.load_plan(path), now=5)
+    assert 10 * sum(t.end - t.start for t in new.tasks if t.start >= 5) == pytest.approx(rest)
+    assert f"make 40, so {rest} more" in " ".join(change.note for change in new.changes)
+    assert new.quantity == {"A": quantity}
+    assert not any("quantity" in own.note for own in replanned(shirts(quantity), new)[0].changes)
+
+
+def test_an_edited_lot_size_is_pointed_out(tmp_path):
+    deapsched.solve(shirts(1000), evaluations=500).save(path := tmp_path / "plan.csv", shirts(1000))
+    assert deapsched.load_plan(path).quantity == {"A": 1000}
+    path.write_text(path.read_text().replace(",500,", ",900,", 1).replace(",500,", ",100,", 1))
+    with pytest.warns(UserWarning, match="lot sizes of 'A' do not agree with its shares"):
+        assert deapsched.load_plan(path).quantity is None

@@ -17,6 +17,7 @@ from deapsched._files.sheets.cells import is_date, is_nothing
 from deapsched._files.sheets.dates import DAY, clock_of
 from deapsched._files.sheets.grid import Grid, keyword
 from deapsched._files.sheets.headings import joined, word_set
+from deapsched._files.sheets.lot_sizes import read_quantities
 from deapsched._files.sheets.numbers import Numbers
 from deapsched._files.sheets.settings import unit_from
 from deapsched._files.sheets.table import Table, field_of
@@ -64,7 +65,7 @@ def read_plan(grids: list[Grid], path: Path) -> StoredPlan:
     plan = _summary(summary, numbers) if summary and has_summary else _beside(table, numbers)
     numbers.count_from(timeline := _timeline(plan, table, numbers))
     plan |= {"start_date": timeline.start} if timeline.start else {}
-    stored = _tasks(table, numbers)
+    stored = _tasks(table, numbers, path)
     plan |= stored.document | _changes(named.get("changes"))
     for grid in grids:
         if _is_work_list(grid) and not _repeats(grid, numbers, plan["tasks"]):
@@ -132,8 +133,8 @@ def _timeline(plan: Document, table: Table, numbers: Numbers) -> Timeline:
     return Timeline(start, plan.get("unit"))
 
 
-def _tasks(table: Table, numbers: Numbers) -> StoredPlan:
-    grid, tasks, family, actuals = table.grid, list[Document](), {}, dict[int, Any]()
+def _tasks(table: Table, numbers: Numbers, path: Path) -> StoredPlan:
+    grid, tasks, family, actuals = table.grid, dict[int, Document](), {}, dict[int, Any]()
     fields = {name: column for name, column in table.field.items() if name in TASK}
     has_dates = any(is_date(grid.rows[row].get(table.field["start"])) for row in table.rows)
     for row in table.rows:
@@ -151,10 +152,12 @@ def _tasks(table: Table, numbers: Numbers) -> StoredPlan:
         actuals |= {len(tasks): tuple(typed)} if typed != [None, None] else {}
         if "family" in table.field and (name := grid.name(row, table.field["family"]) or ""):
             family[task["job"]] = name
-        tasks.append(task)
-    times = [task[name] for task in tasks for name in TIMES if name in task]
+        tasks[row] = task
+    times = [task[name] for task in tasks.values() for name in TIMES if name in task]
     rounding = _rounding(times, numbers.timeline if has_dates else Timeline())
-    return StoredPlan({"tasks": tasks, "family": family or None}, rounding, actuals)
+    quantity = read_quantities(table, tasks, str(path))
+    document = {"tasks": [*tasks.values()], "family": family or None, "quantity": quantity or None}
+    return StoredPlan(document, rounding, actuals)
 
 
 def _time(name: str, grid: Grid, numbers: Numbers, row: int, column: int) -> float | None:

@@ -10,6 +10,7 @@ from deapsched._files.json_files import Document
 from deapsched._files.listings import Display, Kind, Listing
 from deapsched._files.sheets.date_writing import as_cell
 from deapsched._files.sheets.grid import quoted
+from deapsched._files.sheets.lot_sizes import LOT_SIZE, lot_sizes
 from deapsched._files.sheets.plan_reading import ACTUALS, HEADER, NEEDED, TASK, TIMES
 from deapsched._files.sheets.workbook_writing import Sheet
 from deapsched._files.timeline import Timeline
@@ -42,6 +43,9 @@ def task_listing(plan: Document, extras: Extras) -> Listing:
         if name in NEEDED or any(name in task for task in tasks):
             kind: Kind = "moment" if name in TIMES else "share" if name == "share" else "text"
             columns[name] = kind, [task.get(name) for task in tasks]
+    if "quantity" in plan:
+        lots = ((task["job"], task.get("share", 1.0)) for task in tasks)
+        columns[LOT_SIZE] = "text", lot_sizes(lots, plan["quantity"])
     if "family" in plan:
         columns["family"] = "text", [plan["family"].get(task["job"]) for task in tasks]
     return Listing.of("plan", {**columns, **extras.columns}, columns["job"][1], extras.late)
@@ -122,7 +126,7 @@ def _work_list(kind: str, name: str, tasks: Listing, rows: list[int], display: D
         for place, (heading, own) in enumerate(tasks.kinds.items())
     }
     known = {*TASK, "family", "changeover from", "changeover to", "batch", "due", "lateness"}
-    known |= {"lot size"}
+    known |= {LOT_SIZE}
     details = [heading for heading in columns if heading not in known]
     unused = {"lateness", *details[_MOST_PRINTED_DETAILS * (kind != "Worker") :]}
     unused |= {"family"} if details or kind == "Worker" else set()

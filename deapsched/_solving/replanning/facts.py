@@ -12,11 +12,10 @@ from deapsched._model.times import after, allowance
 from deapsched._solving.replanning.actual_times import ActualTimes
 from deapsched._solving.replanning.interruptions import (
     LEAST_MADE,
+    about_its_end,
     about_the_rest,
     downtime_met,
-    expected_end,
     planned_work,
-    running_time,
     share_made,
 )
 from deapsched._solving.replanning.mounting import left_mounted
@@ -24,6 +23,7 @@ from deapsched._solving.replanning.old_order import OldOrder
 from deapsched._solving.replanning.pending_batches import pending_batches
 from deapsched._solving.replanning.pending_runs import PendingRuns
 from deapsched._solving.replanning.pending_setups import PendingSetups
+from deapsched._solving.replanning.resizing import resized
 
 # A run that had less of its planned time before the next one began has not been made.
 _LEAST_ACTUAL_SHARE = 0.5
@@ -37,6 +37,7 @@ class Facts:
     """
 
     def __init__(self, shop: Shop, plan: Plan, now: float, *, holds: bool = False) -> None:
+        plan, resizings = resized(shop, plan, now)
         self._shop, self._plan, self._now, self._when = shop, plan, now, shop._timeline.when
         self._job = {name: i for i, name in enumerate(shop.jobs)}
         self._machine = {name: i for i, name in enumerate(shop.machines)}
@@ -88,7 +89,7 @@ class Facts:
             if position not in self._kept and task.job in self._job
         ]
         self.mounted, notes = left_mounted(shop, plan, self.fixed, self._set_up_for)
-        self.changes += notes
+        self.changes += resizings + notes
 
     def _turn(self, position: int) -> tuple[float, float, bool, int]:
         task = self.tasks[position]
@@ -291,7 +292,11 @@ class Facts:
             self._latest |= dict.fromkeys(self._order.occupied(task), position)
         if task.worker is not None:
             self._setups[task.worker].append(setup_span(task))
-        self._note_new_length(task, is_typed)
+        is_running = not is_typed and after(task.end, self._now)
+        if is_running and (
+            note := about_its_end(self._shop, task, self._needed(task), self._margin)
+        ):
+            self.changes.append(Change(task.job, "note", note))
         typed_end = self._plan._actuals.get(position, (None, None))[1]
         if typed_end is not None and after(typed_end, self._now):
             note = (
@@ -309,20 +314,3 @@ class Facts:
             if batch_of(own) == batch_of(early):
                 self.tasks[position] = replace(own, end=successor.start)
                 self.changes.append(Change(own.job, "note", note))
-
-    def _note_new_length(self, task: Task, is_typed: bool) -> None:
-        given = running_time(self._shop, task, task.end)
-        needed, length = self._needed(task), self._shop._timeline.length
-        if (
-            not is_typed
-            and after(task.end, self._now)
-            and self._margin < abs(given - needed) < float("inf")
-        ):
-            note = (
-                f"It has begun on {task.machine}, and keeps its end at {self._when(task.end)}. It "
-                f"takes {length(needed)}, but has {length(given)} until then. By the shop's "
-                "present times and calendar it would end at "
-                f"{self._when(expected_end(self._shop, task, needed))}. To change that, type its actual "
-                "end into the plan."
-            )
-            self.changes.append(Change(task.job, "note", note))

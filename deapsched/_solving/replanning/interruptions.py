@@ -39,14 +39,14 @@ def downtime_met(
     return None if is_typed_over else stop
 
 
-def running_time(shop: Shop, task: Task, until: float) -> float:
+def _running_time(shop: Shop, task: Task, until: float) -> float:
     """From its start until then, without closed time and downtime."""
     machine = shop.machines.index(task.machine)
     stops = Calendar.of(None, None, shop.downtime[machine] if shop.downtime else ())
     return (shop._calendar(machine) & stops).open_time(task.start, max(task.start, until))
 
 
-def expected_end(shop: Shop, task: Task, needed: float) -> float:
+def _expected_end(shop: Shop, task: Task, needed: float) -> float:
     """Of a run that has begun, and goes on after any downtime."""
     machine = shop.machines.index(task.machine)
     stops = (*(shop.holidays or ()), *(shop.downtime[machine] if shop.downtime else ()))
@@ -65,7 +65,7 @@ def planned_work(shop: Shop, task: Task, needed: float, known_until: float) -> f
 
 
 def share_made(shop: Shop, task: Task, until: float, planned: float) -> float:
-    return min(1.0, running_time(shop, task, until) / planned) if planned else 0.0
+    return min(1.0, _running_time(shop, task, until) / planned) if planned else 0.0
 
 
 def about_the_rest(
@@ -90,3 +90,17 @@ def about_the_rest(
     made = f" About {done:.0%} was made; {advice}."
     again = ", so it is planned again in full, as though its setup and run had not begun."
     return again + made * (done > LEAST_MADE)
+
+
+def about_its_end(shop: Shop, task: Task, needed: float, margin: float) -> str | None:
+    """For a run under way whose time no longer agrees with the shop."""
+    given, timeline = _running_time(shop, task, task.end), shop._timeline
+    if not margin < abs(given - needed) < math.inf:
+        return None
+    return (
+        f"It has begun on {task.machine}, and keeps its end at {timeline.when(task.end)}. It takes "
+        f"{timeline.length(needed)}, but has {timeline.length(given)} until then. By the shop's "
+        "present times and calendar it would end at "
+        f"{timeline.when(_expected_end(shop, task, needed))}. To change that, type its actual end "
+        "into the plan."
+    )
