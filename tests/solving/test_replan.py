@@ -1,6 +1,7 @@
 """Planning again. The small cases are worked out; the property rebuilds the resumed shop itself."""
 
 import random
+import warnings
 from dataclasses import replace
 from datetime import datetime
 
@@ -518,3 +519,24 @@ def test_an_edited_lot_size_is_pointed_out(tmp_path):
     path.write_text(path.read_text().replace(",500,", ",900,", 1).replace(",500,", ",100,", 1))
     with pytest.warns(UserWarning, match="lot sizes of 'A' do not agree with its shares"):
         assert deapsched.load_plan(path).quantity is None
+
+
+def warnings_of(shop, plan, now):
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        replanned(shop, plan, now)
+    return " ".join(str(warning.message) for warning in caught)
+
+
+def test_a_now_long_after_the_old_plan_is_pointed_out():
+    assert warnings_of(SHOP, OLD, 20) == ""
+    assert "old plan ended at 16, so all of it is taken as done" in warnings_of(SHOP, OLD, 400)
+
+
+@pytest.mark.parametrize(("absence", "factor"), [([2, 50], 2), ([2, 50], None), ([40, 50], 2)])
+def test_a_line_that_waits_for_its_absent_worker_names_a_spare_one(absence, factor):
+    setups = {"setup": [[[0, 1], [1, 0]]], "first_setup": [[1, 1]], "workers": ["Eva", "Sam"]}
+    shop = deapsched.GroupFlowShop([[4], [4]], setup_factor=[[1], [factor]], **setups)
+    old = deapsched.solve(shop, evaluations=200, seed=1)
+    said = warnings_of(shop.replace(absence=[[absence], []]), old, 2)
+    advice = "M1 keeps its worker Eva, who is away until 50. To hand it to Sam, remove Eva from"
+    assert (advice in said) == (absence[0] == 2 and factor is not None)

@@ -18,6 +18,7 @@ from deapsched._model.shop import Shop
 from deapsched._model.values import Names
 from deapsched._solving.checking import require_valid
 from deapsched._solving.own_algorithms import algorithm_for
+from deapsched._solving.replanning.cautions import absent_crew, past_its_end
 from deapsched._solving.replanning.resumption import Resumption, resumptions
 from deapsched._solving.replanning.steadying import Steadying
 from deapsched._solving.solve import default_budget, default_seconds, solve
@@ -74,6 +75,9 @@ def replan(
         warnings.warn(f"{change.job}: {change.note}", stacklevel=2)
     if not found.tasks:
         return resumption.finished(found)
+    shop_now = resumption.shop
+    for caution in (*past_its_end(shop_now, resumption.facts.tasks), *absent_crew(shop_now, found)):
+        warnings.warn(caution, stacklevel=2)
     constraints = require_constraints(settings.get("constraints"))
     steadying = Steadying(resumption.shop, resumption.old, found.tasks, ranks, constraints)
     with (
