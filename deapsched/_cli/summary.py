@@ -11,6 +11,7 @@ from deapsched._model.plan import Plan
 from deapsched._model.shop import Shop
 from deapsched._model.times import TOLERANCE
 from deapsched._reports.tables import Report
+from deapsched._reports.waiting import nominal_waits
 
 _TELLING_GAP, _MOST_REASONS, _MOST_CHANGES = 0.95, 3, 12
 _MORE = "", "and more; a plan saved as .xlsx or .html lists them all"
@@ -115,6 +116,11 @@ def _for_the_planner(shop: Shop, plan: Plan, report: Report | None) -> list[tupl
     if plan.tasks and _neglects_due_dates(shop, plan):
         advice = "To keep them, give --objective total_tardiness."
         lines.append(("warning", f"due dates are not optimised, and only break ties. {advice}"))
+    if report and (nominal := list(nominal_waits(report.shop, report.plan.tasks))):
+        length = report.timeline.length
+        places = listing(f"{t.job} on {t.machine} with {length(left)} left" for t, left in nominal)
+        advice = "To forbid that, mark the machine as no pause."
+        lines.append(("warning", f"waiting limits hold only since runs pause: {places}. {advice}"))
     lines += _changes(plan)
     if slivers := [t for t in plan.tasks if t.share is not None and t.share < TOLERANCE]:
         places = listing(f"{task.job} on {task.machine}" for task in slivers)

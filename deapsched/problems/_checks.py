@@ -188,7 +188,10 @@ class Inspection:
         if not self.passes(end - self.rounding, start):
             return
         margin = allowance(end) + self.rounding
-        for verb, time, inside in (("starts", start, start + margin), ("ends", end, end - margin)):
+        # Under a waiting limit, a run may go on for seconds after a pause, which rounding hides.
+        is_rounded_down = self.rounding > 0 and calendar.is_open(end + allowance(end))
+        edges = [("starts", start, start + margin), ("ends", end, end - margin)]
+        for verb, time, inside in edges[: 1 if is_rounded_down else 2]:
             if has_pauses and given > 2 * margin and not calendar.is_open(inside):
                 is_open = self.shop._calendar(machine).is_open(inside)
                 cause = f"{worker} is away" if is_open else f"{task.machine} is closed"

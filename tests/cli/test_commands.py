@@ -1,6 +1,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 import sys
@@ -134,3 +135,17 @@ def test_plot_a_stored_plan_and_a_search(cli, tmp_path):
     assert (
         "Press 1" in (tmp_path / "a.svg").read_text() and "pga" in (tmp_path / "b.svg").read_text()
     )
+
+
+def test_a_waiting_limit_that_holds_only_by_a_pause_is_pointed_out(cli, tmp_path):
+    """The oven cannot start after the paint on day 1, so seconds of that are left for day 2."""
+    line = {"stages": ["Paint", "Cure"], "stage": ["Paint", "Cure"], "max_wait": [1]}
+    hours = {"period": 24, "shifts": [[[6, 15]]] * 2, "start_date": "2027-03-08", "release": [13]}
+    shop = deapsched.HybridFlowShop([[7 / 9, 2]], no_pause=[False, True], **line, **hours)
+    shop.save(file := tmp_path / "shop.json")
+    _, out, _ = cli("solve", file, "--evaluations", 50, "--output", plan := tmp_path / "plan.csv")
+    assert "waiting limits hold only since runs pause: J1 on M1 with 28 s left" in out
+    plan.write_text(re.sub(r"( \d\d:\d\d):\d\d", r"\1", plan.read_text()))
+    assert "06:00,2027" in plan.read_text() and "closed" not in cli("check", file, plan)[1]
+    shop.replace(no_pause=[True, True]).save(file)
+    assert "hold only since" not in cli("solve", file, "--evaluations", 50)[1]
