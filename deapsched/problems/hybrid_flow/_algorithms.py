@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from deap import tools
 
 from deapsched import operators as op
@@ -16,6 +17,7 @@ from deapsched.algorithms import (
     particleSwarm,
     simulatedAnnealing,
 )
+from deapsched.algorithms._run import Toolbox
 from deapsched.operators._mutation import mutInversion
 from deapsched.operators._selection import selRandom, selTournament
 from deapsched.problems._common_algorithms import edd
@@ -141,17 +143,35 @@ def tour(search: Search) -> None:
 _BUDGET = 10_000
 
 
+def _is_rigid(shop: Shop) -> bool:
+    """Whether jobs can hardly overtake, so that the order in which they enter decides the plan."""
+    if shop.max_wait is None or shop._features & {"capacity", "skip"}:
+        return False
+    mean_run = shop.processing[np.isfinite(shop.processing)].mean()
+    is_narrow = len(shop.machines) < 2 * len(shop._stages())
+    return is_narrow and bool((shop.max_wait <= mean_run).all())
+
+
 def _reinsertion_share(shop: Shop, objective: str) -> float:
-    """Without plant rules, the makespan and waiting limits have better searches."""
+    """Rigid lines have better searches; so have the makespan and waiting limits on plain shops."""
+    if _is_rigid(shop):
+        return 0.0
     subject, is_plant = OBJECTIVES[objective].subject, not RouteEncoding._serves(shop, (objective,))
     if is_plant:
         return reinsertion.SHARE
     return reinsertion.SHARE if subject == "jobs" and "max_wait" not in shop._features else 0.0
 
 
-_OPENING = PlainOpening(BASIC_FEATURES, objectives=(MAKESPAN,))
+def _opening(search: Search, toolbox: Toolbox, given: list[Any]) -> list[Any]:
+    if _is_rigid(search.shop):
+        opening = PlainOpening(BASIC_FEATURES, estimated=tuple(OBJECTIVES.values()))
+    else:
+        opening = PlainOpening(BASIC_FEATURES, objectives=(MAKESPAN,))
+    return opening(search, toolbox, given)
+
+
 ALGORITHMS = {
-    "memetic": memetic_algorithm(with_late_setups, _reinsertion_share, _OPENING),
+    "memetic": memetic_algorithm(with_late_setups, _reinsertion_share, _opening),
     "sega": Algorithm("GA on one job order", deme, {"switch": 1.0}, _BUDGET),
     **{
         f"deme{share}": Algorithm(

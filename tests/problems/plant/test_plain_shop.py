@@ -1,6 +1,7 @@
 """A plant's plain shop, held to a count of the working hours and to the plant's own builder."""
 
 import random
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
@@ -8,7 +9,9 @@ from hypothesis import strategies as st
 
 import deapsched
 from deapsched._model.measures import completions
+from deapsched.problems import _memetic
 from deapsched.problems._plant.plain_shop import Simplification
+from deapsched.problems._stand_in import StandIn
 from tests.support import random_table
 
 HOURS = {"period": 24, "holidays": [[48, 72]]}
@@ -106,3 +109,30 @@ def test_an_estimate_keeps_the_budget_the_seed_and_a_warm_start(generator, objec
     one, two = (deapsched.solve(shop, threads=count, **budget) for count in (1, 2))
     assert one.tasks == two.tasks and one.evaluations <= 8000
     assert deapsched.solve(shop, start=one, **budget | {"seed": 2}).value <= one.value
+
+
+def short_waits(seed, **more):
+    draw, stages = random.Random(seed), [*"ABCD"]
+    fields = {"due": random_table(draw, range(60, 400), 30), "max_wait": [0] * 3} | HOURS | more
+    times = random_table(draw, range(1, 6), 30, 4)
+    hours = [[[6, 14]]] * 4
+    return deapsched.HybridFlowShop(times, stages=stages, stage=stages, shifts=hours, **fields)
+
+
+@pytest.mark.parametrize(
+    ("rule", "is_rigid"),
+    [
+        ({}, True),
+        ({"max_wait": [0, None, 0]}, False),
+        ({"max_wait": [20] * 3}, False),
+        ({"capacity": [1, 2, 1, 1], "max_wait": [1] * 3}, False),
+    ],
+)
+def test_a_rigid_line_starts_from_its_plain_shop_and_has_no_reinsertion(rule, is_rigid):
+    with (
+        patch.object(StandIn, "searched", autospec=True, side_effect=StandIn.searched) as opened,
+        patch.object(_memetic, "reinsert", wraps=_memetic.reinsert) as reinserted,
+    ):
+        shop = short_waits(1, **rule)
+        plan = deapsched.solve(shop, objective="total_tardiness", evaluations=8000, seed=1)
+    assert plan.tasks and (opened.called, reinserted.called) == (is_rigid, not is_rigid)
