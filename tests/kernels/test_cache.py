@@ -113,3 +113,22 @@ with patch.object(KernelCache, "load_overload", side_effect=SystemExit("a kernel
 def test_a_worker_that_has_warmed_up_loads_no_kernel_in_its_time():
     command = [sys.executable, "-c", WORKER, ROOT / "problems/group_flow/assembly.json"]
     assert subprocess.check_output(command, text=True).split() == ["feasible"]
+
+
+LARGE_SPLITTING = """
+from unittest.mock import patch
+import deapsched
+from deapsched._kernels.cache import KernelCache
+from deapsched._solving.warming import compile_kernels
+from deapsched.problems._registry import family_of
+
+shop = deapsched.generate("bottling", jobs=80, seed=3)
+compile_kernels(family_of(shop))
+with patch.object(KernelCache, "load_overload", side_effect=SystemExit("a kernel was loaded")):
+    print(deapsched.solve(shop, evaluations=20_000, seed=1).evaluations)
+"""
+
+
+@pytest.mark.compiles
+def test_warming_up_covers_the_start_of_a_large_splitting_shop():
+    assert int(subprocess.check_output([sys.executable, "-c", LARGE_SPLITTING])) > 0

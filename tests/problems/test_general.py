@@ -69,6 +69,21 @@ def test_resuming_from_a_checkpoint_equals_building_anew(seed):
     assert space.completion.tolist() == timetable.completion.tolist()
 
 
+def test_an_epoch_without_a_plan_gives_up_most_of_its_moves():
+    """A build that fails costs many times a usual move, and would overrun the time limit."""
+    hours = {"period": 10, "shifts": [[[0, 2]], None, [[7, 9]]], "max_wait": [0, 0]}
+    shop = deapsched.HybridFlowShop([[2, 2, 2]] * 2, stages=[*"ABC"], stage=[*"ABC"], **hours)
+    own, rng, moves = GeneralRoutes(shop, ("makespan",)), stream(0), 2000
+    state, best = (own.routes_of(own.construct()) for _ in range(2))
+    timetable = scoring.new_timetable(shop, 0)
+    space = new_workspace(own.model, own.tables, own.stages, state, timetable, Window())
+    settings = new_control(2, 1), Cooling(moves, 1.0, 1.0), own.unit, own.mix(0, state), False
+    anneal_dispatch(own.model, own.tables, own.goals[0], space, state, best, *settings, rng)
+    # Each move draws at least three numbers, and SplitMix64 adds this constant for each.
+    draws = int(rng[0]) * pow(0x9E3779B97F4A7C15, -1, 2**64) % 2**64
+    assert 0 < draws < 3 * moves / 2
+
+
 @kernel
 def weigh(costs, state):
     annealing.weigh(costs, state)
