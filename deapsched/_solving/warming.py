@@ -1,5 +1,6 @@
 """Compiling a family's kernels ahead of their first use."""
 
+import random
 from collections.abc import Iterator
 
 from deapsched._model.randomness import seeded
@@ -38,6 +39,9 @@ def _shops(family: Family) -> Iterator[Shop]:
         for jobs, unit in ((6, 1), (42, 1), (42, 0.37), (42, 1000)):
             times = [[unit * (1 + 7 * job % 11)] * len(shop.machines) for job in range(jobs)]
             yield type(shop)(times, **kept)
+        if "beam" in family.algorithms:  # A line that is long, and does not meet its bound at once.
+            draw = random.Random(0)
+            yield type(shop)([draw.choices(range(1, 100), k=15) for _ in range(60)])
         if "max_wait" in shop.extra_fields:
             yield type(shop)([[1, 2], [3, 1]], stages=["A", "B"], stage=["A", "B"], max_wait=[0])
         if "min_share" in shop.extra_fields:  # Large enough for a start without splits.

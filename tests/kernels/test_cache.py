@@ -115,20 +115,27 @@ def test_a_worker_that_has_warmed_up_loads_no_kernel_in_its_time():
     assert subprocess.check_output(command, text=True).split() == ["feasible"]
 
 
-LARGE_SPLITTING = """
+WARMED_UP = """
+import random
+import sys
 from unittest.mock import patch
 import deapsched
 from deapsched._kernels.cache import KernelCache
 from deapsched._solving.warming import compile_kernels
 from deapsched.problems._registry import family_of
 
-shop = deapsched.generate("bottling", jobs=80, seed=3)
+draw = random.Random(1)
+shop = {
+    "splitting": deapsched.generate("bottling", jobs=80, seed=3),
+    "line": deapsched.GroupFlowShop([draw.choices(range(1, 99), k=10) for _ in range(60)]),
+}[sys.argv[1]]
 compile_kernels(family_of(shop))
 with patch.object(KernelCache, "load_overload", side_effect=SystemExit("a kernel was loaded")):
-    print(deapsched.solve(shop, evaluations=20_000, seed=1).evaluations)
+    print(deapsched.solve(shop, evaluations=50_000, seed=1).evaluations)
 """
 
 
 @pytest.mark.compiles
-def test_warming_up_covers_the_start_of_a_large_splitting_shop():
-    assert int(subprocess.check_output([sys.executable, "-c", LARGE_SPLITTING])) > 0
+@pytest.mark.parametrize("shop", ["splitting", "line"])
+def test_warming_up_covers_the_searches_that_build_a_large_shops_first_plan(shop):
+    assert int(subprocess.check_output([sys.executable, "-c", WARMED_UP, shop])) > 0
