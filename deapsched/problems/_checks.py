@@ -73,7 +73,12 @@ class Inspection:
         return self.shop._timeline.when(time, with_seconds=bool(moment and moment.second))
 
     def length(self, time: float) -> str:
-        return f"{number(time)} {self.shop._timeline.symbol}".rstrip()
+        """Never rounded, so that two lengths which differ also read so."""
+        timeline = self.shop._timeline
+        minutes, exact = time * timeline.seconds / 60, f"{number(time)} {timeline.symbol}".rstrip()
+        is_recurring = number(time) != number(round(time, 4))
+        is_in_minutes = timeline.symbol and minutes > 0.5 and abs(minutes - round(minutes)) < 1e-6
+        return timeline.length(time) if is_recurring and is_in_minutes else exact
 
     def passes(self, later: float, earlier: float) -> bool:
         """`after`, where one of the two times is the shop's and the other may be rounded."""

@@ -417,3 +417,12 @@ def test_a_machine_without_setters_is_named_where_every_order_needs_some_setup(k
     shop = kind([[2]] * 3, workers=["W"], setup=[[[0, 1, 1], [0, 0, 1], [1, 1, 0]]], **hours)
     plan = deapsched.solve(shop, evaluations=300, seed=1)
     assert plan.status == "unknown" and "Nobody who can set up M1 is ever there" in plan.reason
+
+
+@pytest.mark.parametrize(
+    ("end", "given"), [(6 + 22 / 60, "6 h 22 min"), (6.25, "6.25 h"), (6.99999, "6.99999 h")]
+)
+def test_the_check_words_whole_minutes_as_such_and_rounds_nothing(end, given):
+    plan = Plan(tasks=(task(1, 1, 0, end),))
+    (finding,) = deapsched.check(ParallelShop([[7]], unit="hours"), plan)
+    assert f"is given {given} to run, but takes 7 h" in finding
