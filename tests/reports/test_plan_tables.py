@@ -91,7 +91,7 @@ def test_check_takes_added_columns_and_rounding_but_no_more(cli, files):
     status, output, _ = cli("check", files[0], saved_as_shown(files[1]))
     assert status == 0 and "late jobs    1: B by 1 h 19 min" in output
     status, output, _ = cli("check", files[0], saved_as_shown(files[1], timedelta(minutes=1)))
-    assert status == 1 and "B on M1 is given 3.016666667 h to run, but takes 3 h" in output
+    assert status == 1 and "B on M1 is given 3 h 1 min to run, but takes 3 h" in output
 
 
 def test_rounded_numbers_and_shares_pass_the_check(cli, tmp_path):
