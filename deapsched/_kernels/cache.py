@@ -7,6 +7,7 @@ processes can share a folder, and whatever goes wrong only costs a compilation.
 """
 
 import hashlib
+import inspect
 import os
 import pickle
 import sys
@@ -25,7 +26,7 @@ from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
 from numba.core.runtime import rtsys
 
-from deapsched._kernels import lanes, linking
+from deapsched._kernels import lanes, linking, references
 
 _UNUSED_SECONDS = 30 * 86_400
 _SUM_BYTES = 32
@@ -92,14 +93,12 @@ class KernelCache(NullCache):
 
 @cache
 def _compiler_code() -> list[object]:
-    """Kernels do not name the functions that compile their vectors, or that link them."""
-    own = [
-        thing
-        for thing in vars(lanes).values()
-        if getattr(thing, "__module__", None) == lanes.__name__
-    ]
-    for kind in (thing for thing in vars(linking).values() if isinstance(thing, type)):
-        own += vars(kind).values() if kind.__module__ == linking.__name__ else ()
+    """Kernels do not name the functions that compile their vectors and tuples, or link them."""
+    own: list[Any] = []
+    for module in (lanes, linking, references):
+        for thing in vars(module).values():
+            if getattr(thing, "__module__", None) == module.__name__:
+                own += vars(thing).values() if isinstance(thing, type) else [inspect.unwrap(thing)]
     return [part for f in own if isinstance(f, FunctionType) for part in _contents(f, set())]
 
 

@@ -13,6 +13,8 @@ from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.types.misc import unliteral
 
+from deapsched._kernels.references import promise_constancy
+
 _STEPS = (
     "_optimize_final_module",
     "_finalize_final_module",
@@ -23,6 +25,10 @@ _STEPS = (
 
 class _AsWritten(JITCodeLibrary):
     """It takes in each function unoptimised."""
+
+    def add_ir_module(self, module: Any) -> None:
+        promise_constancy(module)
+        super().add_ir_module(module)
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._final_module.data_layout

@@ -10,6 +10,7 @@ from deapsched._kernels import own_terms
 from deapsched._kernels.arrays import record
 from deapsched._kernels.jit import helper, inline, kernel
 from deapsched._kernels.own_terms import OWN_TERM
+from deapsched._kernels.references import by_reference
 from deapsched._model import times
 from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.own_functions import OwnFunction
@@ -34,6 +35,7 @@ class Cap(NamedTuple):
     rate: float
 
 
+@by_reference
 class Goal(NamedTuple):
     #: The objective to minimise, followed by those that are capped.
     terms: Any

@@ -11,6 +11,7 @@ import numpy as np
 
 from deapsched._kernels.arrays import record
 from deapsched._kernels.jit import helper, inline, unsigned
+from deapsched._kernels.references import by_reference
 from deapsched._kernels.scoring import slack
 from deapsched._model import times
 from deapsched._model.calendars import Calendar
@@ -28,6 +29,7 @@ _START, _END, _WORK, _LOST = range(4)
 _MOST_ATTEMPTS = 1_000_000
 
 
+@by_reference
 class Calendars(NamedTuple):
     records: Any
     #: For each calendar: the stretches of one period, and then the spans that are closed once.

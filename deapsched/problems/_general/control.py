@@ -11,6 +11,7 @@ import numpy as np
 
 from deapsched._kernels.arrays import record
 from deapsched._kernels.jit import helper, inline, unsigned
+from deapsched._kernels.references import by_reference
 from deapsched._model.values import Floats
 from deapsched.problems._general import tuning
 
@@ -18,6 +19,7 @@ _STATUS = record(whole=("samples", "measurements"), real=("stiffness", "congesti
 _OWN = record(real=("multiplier", "accepted", "guessed", "trial"))
 
 
+@by_reference
 class Control(NamedTuple):
     status: Any
     #: `[job]`: its cheapest move uphill since the last measurement.

@@ -7,6 +7,7 @@ import math
 from typing import Any, NamedTuple
 
 from deapsched._kernels.jit import helper, inline, kernel, unsigned
+from deapsched._kernels.references import by_reference
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._general import builder, estimates
@@ -15,6 +16,7 @@ from deapsched.problems._general.prices import NO_PRICES, Prices, job_cost, mach
 from deapsched.problems._general.schedule import Schedule, Slot, publish
 
 
+@by_reference
 class Queues(NamedTuple):
     """A plan for a shop of one stage: a sequence for each machine."""
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from deapsched._kernels.arrays import record
 from deapsched._kernels.jit import helper, inline, unsigned
+from deapsched._kernels.references import by_reference
 from deapsched._model.values import Ints
 from deapsched.problems._general import estimates
 from deapsched.problems._general.dispatching import Queues
@@ -19,6 +20,7 @@ from deapsched.problems._general.queue_moves import Current
 _TIMES = record(whole=("mate", "machine"), real=("setup_start", "start", "end"))
 
 
+@by_reference
 class Conflicts(NamedTuple):
     #: `[operation]`: as accepted, and in the trial.
     times: Any

@@ -6,6 +6,7 @@ Fixed tasks are no operations. They leave each machine, job and resource in a st
 from typing import Any, NamedTuple
 
 from deapsched._kernels.arrays import record
+from deapsched._kernels.references import by_reference
 from deapsched._model.plant_fields import PLANT_FIELDS
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._general.calendars import Calendars
@@ -43,6 +44,7 @@ MACHINE = record(
 RESOURCE = record(whole=("job",), real=("free",))
 
 
+@by_reference
 class Model(NamedTuple):
     #: A job's operations stand together, in the order of its route.
     operations: Any

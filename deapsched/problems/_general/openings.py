@@ -12,6 +12,7 @@ import numpy as np
 
 from deapsched._kernels.arrays import record
 from deapsched._kernels.jit import inline, unsigned
+from deapsched._kernels.references import by_reference
 from deapsched._model import times
 from deapsched._model.calendars import Calendar
 from deapsched._model.values import Floats
@@ -25,6 +26,7 @@ _BUCKETS_PER_OPENING = 4
 _MOST_PASSED = 6
 
 
+@by_reference
 class Openings(NamedTuple):
     #: One for each calendar. Its `sliver` is well above all allowances for rounding.
     tables: Any

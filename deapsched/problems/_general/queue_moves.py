@@ -11,6 +11,7 @@ import numpy as np
 from deapsched._kernels.arrays import record
 from deapsched._kernels.chance import Stream, below, exponential, uniform
 from deapsched._kernels.jit import inline, unsigned
+from deapsched._kernels.references import by_reference
 from deapsched._model.values import Ints
 from deapsched.problems._general import tuning
 from deapsched.problems._general.model import NONE, Model
@@ -28,6 +29,7 @@ _EDIT = record(whole=("machine", "start", "stop", "pieces"))
 _PIECE = record(whole=("machine", "start", "stop"))
 
 
+@by_reference
 class Current(NamedTuple):
     """The accepted plan, and the move that is being tried on it."""
 

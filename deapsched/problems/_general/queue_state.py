@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple
 
 from deapsched._kernels.jit import helper, inline, unsigned
+from deapsched._kernels.references import by_reference
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._general import builder, checkpoints, estimates, link_conflicts
@@ -16,6 +17,7 @@ from deapsched.problems._general.queue_moves import Current
 from deapsched.problems._general.schedule import Schedule, publish
 
 
+@by_reference
 class Workspace(NamedTuple):
     schedule: Schedule
     #: The bookings of the accepted plan.

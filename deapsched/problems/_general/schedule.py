@@ -6,6 +6,7 @@ import numpy as np
 
 from deapsched._kernels.arrays import copy, record
 from deapsched._kernels.jit import helper
+from deapsched._kernels.references import by_reference
 from deapsched._kernels.scoring import BREACH, SETUPS, Timetable, slack
 from deapsched._model.values import Ints
 from deapsched.problems._general import duties
@@ -44,6 +45,7 @@ class Slot(NamedTuple):
     end: float
 
 
+@by_reference
 class Schedule(NamedTuple):
     """A schedule that is being built."""
 

@@ -7,6 +7,7 @@ from deapsched._kernels import chance
 from deapsched._kernels.arrays import copy, move_block, run_around
 from deapsched._kernels.chance import Cooling, Stream, below, exponential
 from deapsched._kernels.jit import helper, inline, long_kernel
+from deapsched._kernels.references import by_reference
 from deapsched._kernels.scoring import Goal, Timetable
 from deapsched._model.values import Ints
 from deapsched.problems._general import builder, checkpoints, own_prices, tuning
@@ -18,6 +19,7 @@ from deapsched.problems._general.prices import Scale
 from deapsched.problems._general.schedule import Schedule, publish
 
 
+@by_reference
 class Workspace(NamedTuple):
     schedule: Schedule
     #: The bookings and the genes of the accepted plan.

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from deapsched._kernels.arrays import record
 from deapsched._kernels.jit import helper, inline, unsigned
+from deapsched._kernels.references import by_reference
 from deapsched._model.values import Ints
 from deapsched.problems._general.model import NONE, Model
 
@@ -43,6 +44,7 @@ STATUS = record(
 )  # fmt: skip
 
 
+@by_reference
 class Board(NamedTuple):
     #: One for each operation, and then one for the start of each machine.
     entries: Any

@@ -6,7 +6,10 @@ in parallel and on lines, with tardiness as the objective. Times are in mean run
 
 from typing import NamedTuple
 
+from deapsched._kernels.references import by_reference
 
+
+@by_reference
 class Settings(NamedTuple):
     #: Side prices at the start of a walk, for a unit of time: of setups, of runs, of any task's
     #: end, and of its end beyond the due time that its successors give it.

@@ -12,6 +12,7 @@ import numpy as np
 
 from deapsched._kernels.arrays import record
 from deapsched._kernels.jit import helper, inline, kernel, unsigned
+from deapsched._kernels.references import by_reference
 from deapsched._kernels.scoring import BREACH, Timetable, slack
 from deapsched._model.values import Ints
 from deapsched.problems._general import builder
@@ -27,6 +28,7 @@ _PROGRESS = record(whole=("entered", "awaited"))
 _STATUS = record(whole=("settled", "queued", "patience", "entered", "awaited"), flags=("by_rank",))
 
 
+@by_reference
 class Agenda(NamedTuple):
     #: The operations whose steps are settled, and then those that wait, by their keys.
     queue: Ints

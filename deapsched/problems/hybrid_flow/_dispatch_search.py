@@ -9,6 +9,7 @@ from deapsched._kernels import own_terms, scoring
 from deapsched._kernels.arrays import copy
 from deapsched._kernels.chance import Cooling, Stream, below, exponential, temperature, uniform
 from deapsched._kernels.jit import helper, inline, long_kernel, unsigned
+from deapsched._kernels.references import by_reference
 from deapsched._kernels.scoring import BREACH, SETUPS, Goal, Timetable
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._general import checkpoints, own_prices
@@ -32,6 +33,7 @@ class Window(NamedTuple):
     busy_price: float = 0.0
 
 
+@by_reference
 class Workspace(NamedTuple):
     schedule: Schedule
     agenda: Agenda

@@ -7,6 +7,7 @@ import numpy as np
 
 from deapsched._kernels.arrays import record
 from deapsched._kernels.jit import helper, kernel
+from deapsched._kernels.references import by_reference
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._general import builder
@@ -25,6 +26,7 @@ class Lots(NamedTuple):
     size: Ints
 
 
+@by_reference
 class Bench(NamedTuple):
     """The builder's parts. Its model has times of its own, which are set for each lot."""
 

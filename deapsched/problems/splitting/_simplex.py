@@ -12,6 +12,7 @@ import numpy as np
 
 from deapsched._kernels.arrays import record
 from deapsched._kernels.jit import helper, inline
+from deapsched._kernels.references import by_reference
 from deapsched._model.values import Floats, Ints
 
 _LOT = record(whole=("link", "row", "job", "machine"), real=("time", "cost", "share"))
@@ -20,6 +21,7 @@ _SPLIT_JOB = record(whole=("key",), real=("key_share", "key_fall"))
 _OVERRUN, _FIRST_SLACK = -1, -2
 
 
+@by_reference
 class Program(NamedTuple):
     lots: Any
     jobs: Any

@@ -12,6 +12,7 @@ import numpy as np
 
 from deapsched._kernels.arrays import fill, record
 from deapsched._kernels.jit import helper, inline
+from deapsched._kernels.references import by_reference
 from deapsched._kernels.scoring import SETUPS, Goal, Timetable
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.splitting._simplex import Program, new_program, optimise
@@ -37,6 +38,7 @@ class Lots(NamedTuple):
     size: Ints
 
 
+@by_reference
 class Forest(NamedTuple):
     """Work space. Operators are the first nodes and jobs the rest; a link is a split job's lot."""
 

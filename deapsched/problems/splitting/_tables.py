@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from deapsched._kernels.references import by_reference
 from deapsched._model.shop import Shop
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._setups import setups_of
@@ -12,6 +13,7 @@ from deapsched.problems._setups import setups_of
 BRIDGE_SHARE = 1e-9
 
 
+@by_reference
 class Tables(NamedTuple):
     processing: Floats
     setup: Floats
