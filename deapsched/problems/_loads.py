@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from deapsched._kernels.arrays import copy
+from deapsched._kernels.clock import imported
 from deapsched._kernels.jit import kernel
 from deapsched._model.values import Floats
 
@@ -30,8 +31,7 @@ def machine_prices(work: Floats) -> Floats:
 
 def optimal_prices(work: Floats) -> Floats:
     """The best such weights: the dual values of the linear program, solved by column generation."""
-    from scipy import optimize, sparse
-
+    optimize, sparse = imported("scipy.optimize"), imported("scipy.sparse")
     (jobs, machines), (best, prices) = work.shape, _best_weights(work, 0.0)
     if not 0 < best < np.inf or machines == 1 or jobs > _MOST_JOBS:
         return prices

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from deapsched._errors import InputError
+from deapsched._kernels.clock import imported
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.values import Floats, Ints
 
@@ -39,9 +40,7 @@ def cheapest_crew(cost: Floats) -> Ints:
     """All workers: first the one for each machine, at the least total `cost`; then the spares."""
     if not cost.size:
         return np.zeros(0, np.int64)
-    from scipy.optimize import linear_sum_assignment
-
-    placed = linear_sum_assignment(cost)[1]
+    placed = imported("scipy.optimize").linear_sum_assignment(cost)[1]
     return np.concatenate([placed, np.setdiff1d(np.arange(cost.shape[1]), placed)]).astype(np.int64)
 
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from deapsched._kernels.clock import imported
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.hybrid_flow._tables import Tables
 
@@ -44,11 +45,10 @@ class Relaxation(NamedTuple):
 
 
 def relaxed(distance: Floats) -> Relaxation:
-    from scipy.optimize import linear_sum_assignment
-
+    assign = imported("scipy.optimize").linear_sum_assignment
     # Reduced rows and columns have the same best assignment, and give it much sooner.
     reduced = distance - distance.min(axis=0)
-    cities, successor = linear_sum_assignment(reduced - reduced.min(axis=1, keepdims=True))
+    cities, successor = assign(reduced - reduced.min(axis=1, keepdims=True))
     return Relaxation(float(distance[cities, successor].sum()), successor.astype(np.int64))
 
 
