@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import stats
+import scipy  # It loads `stats` on first use, which spares each of a study's workers a second.
 
 from deapsched._model.values import Floats
 
@@ -44,7 +44,7 @@ def anova(
         effect = Effect(name, freedom - df, max(0.0, squares - residual))
         if df and effect.df and residual > 1e-20:
             f = effect.sum_of_squares / effect.df / (residual / df)
-            effect = effect._replace(f=f, p=float(stats.f.sf(f, effect.df, df)))
+            effect = effect._replace(f=f, p=float(scipy.stats.f.sf(f, effect.df, df)))
         table.append(effect)
     return [*table, Effect("residual", df, residual)]
 
@@ -57,9 +57,9 @@ def margins(
     Two means differ significantly exactly if their intervals do not overlap.
     """
     error = math.sqrt(residual.sum_of_squares / residual.df / size)
-    lsd = stats.t.ppf((1 + confidence) / 2, residual.df) * error / math.sqrt(2)
+    lsd = scipy.stats.t.ppf((1 + confidence) / 2, residual.df) * error / math.sqrt(2)
     return float(lsd), float(
-        stats.studentized_range.ppf(confidence, groups, residual.df) * error / 2
+        scipy.stats.studentized_range.ppf(confidence, groups, residual.df) * error / 2
     )
 
 
