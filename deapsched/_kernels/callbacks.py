@@ -146,7 +146,8 @@ def _wrapper(function: Any, name: str, fixed_bytes: bytes) -> Any:
 
     def with_fixed(address: int, count: int) -> Any:
         tasks, given = np.empty(count + len(fixed), TASK), _tasks_at(address, count)
-        tasks[:count], tasks[count:] = given, fixed
+        for row in range(len(tasks)):  # Assigning slices takes Numba seconds to compile.
+            tasks[row] = given[row] if row < count else fixed[row - count]
         return _read_only(tasks)
 
     tasks_at = numba.njit(with_fixed) if len(fixed) else _tasks_at
