@@ -1,6 +1,7 @@
 """The cache of compiled kernels is never stale, and never in the way."""
 
 import importlib
+import random
 import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -8,7 +9,8 @@ from concurrent.futures import ThreadPoolExecutor
 import numba
 import pytest
 
-from deapsched._kernels import cache, clock
+import deapsched
+from deapsched._kernels import cache
 from tests.support import ROOT
 
 KERNEL = """
@@ -81,16 +83,26 @@ def test_many_writers_leave_one_whole_file(tmp_path):
     assert [file.read_bytes() in contents for file in tmp_path.iterdir()] == [True]
 
 
+def large_shops(problem):
+    """Those whose first plan is built by a search of its own."""
+    draw = random.Random(1)
+    if problem == "splitting":
+        yield deapsched.generate("bottling", jobs=80, seed=3)
+    if problem == "group_flow":
+        yield deapsched.GroupFlowShop([draw.choices(range(1, 99), k=10) for _ in range(60)])
+
+
 @pytest.mark.compiles
-@pytest.mark.parametrize("problem", ["parallel", "hybrid_flow", "splitting", "group_flow"])
-def test_after_warming_up_nothing_is_compiled(problem, cli):
+@pytest.mark.parametrize("problem", ["splitting", "group_flow", "parallel", "hybrid_flow"])
+def test_after_warming_up_nothing_is_compiled(problem, cli, monkeypatch):
+    """These run first, when no kernel is in memory; the two that borrow kernels before all."""
     status, output, _ = cli("warm-up", problem)
     assert status == 0 and problem in output
-    compilations = []
+    monkeypatch.setattr(cache.KernelCache, "load_overload", lambda *_: pytest.fail("it missed one"))
     for path in ROOT.glob(f"problems/{problem}/*.json"):
-        with clock.on_first_compile(lambda path=path: compilations.append(path.name)):
-            assert cli("solve", path, "--evaluations=2000")[0] == 0
-    assert compilations == []
+        assert cli("solve", path, "--evaluations=2000")[0] == 0
+    for shop in large_shops(problem):
+        assert deapsched.solve(shop, evaluations=50_000, seed=1).tasks
 
 
 WORKER = """
@@ -113,29 +125,3 @@ with patch.object(KernelCache, "load_overload", side_effect=SystemExit("a kernel
 def test_a_worker_that_has_warmed_up_loads_no_kernel_in_its_time():
     command = [sys.executable, "-c", WORKER, ROOT / "problems/group_flow/assembly.json"]
     assert subprocess.check_output(command, text=True).split() == ["feasible"]
-
-
-WARMED_UP = """
-import random
-import sys
-from unittest.mock import patch
-import deapsched
-from deapsched._kernels.cache import KernelCache
-from deapsched._solving.warming import compile_kernels
-from deapsched.problems._registry import family_of
-
-draw = random.Random(1)
-shop = {
-    "splitting": deapsched.generate("bottling", jobs=80, seed=3),
-    "line": deapsched.GroupFlowShop([draw.choices(range(1, 99), k=10) for _ in range(60)]),
-}[sys.argv[1]]
-compile_kernels(family_of(shop))
-with patch.object(KernelCache, "load_overload", side_effect=SystemExit("a kernel was loaded")):
-    print(deapsched.solve(shop, evaluations=50_000, seed=1).evaluations)
-"""
-
-
-@pytest.mark.compiles
-@pytest.mark.parametrize("shop", ["splitting", "line"])
-def test_warming_up_covers_the_searches_that_build_a_large_shops_first_plan(shop):
-    assert int(subprocess.check_output([sys.executable, "-c", WARMED_UP, shop])) > 0
