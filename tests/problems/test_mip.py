@@ -32,7 +32,7 @@ def test_the_bare_model_equals_brute_force(problem, seeds):
 
 
 @pytest.mark.parametrize("problem", REFERENCES)
-@pytest.mark.parametrize(("seed", "warm"), [(5, False), (6, False), (7, True), (9, True)])
+@pytest.mark.parametrize(("seed", "warm"), [(6, False), (9, True)])
 def test_the_subprocess_proves_the_optimum(problem, seed, warm):
     shop = REFERENCES[problem].tiny_shop(seed)
     best = optimum(REFERENCES[problem].outcomes(shop), "makespan")

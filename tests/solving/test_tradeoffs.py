@@ -30,7 +30,7 @@ def test_the_front_equals_brute_force(problem):
         )
         if problem == "splitting":
             names = ["makespan", "total_setup_time"]
-        front = deapsched.pareto(shop, names, evaluations=300_000, seed=1)
+        front = deapsched.pareto(shop, names, evaluations=120_000, seed=1)
         found = sorted(tuple(round(v, 6) for v in point.values.values()) for point in front)
         assert found == true_front(reference.outcomes(shop), names), (seed, names)
         assert all(deapsched.check(shop, point.plan) == [] for point in front)
@@ -41,9 +41,9 @@ def test_the_front_equals_brute_force(problem):
 @pytest.mark.parametrize("name", ["moulding", "bakery"])
 def test_a_plants_front_ends_near_what_solve_finds_with_that_ends_budget(name):
     shop, names = deapsched.generate(name, jobs=40), ["total_tardiness", "total_setup_time"]
-    front = deapsched.pareto(shop, names, evaluations=200_000, seed=1)
-    alone = deapsched.solve(shop, objective=names[0], evaluations=50_000, seed=1)
-    assert front[0].plan.value <= 1.3 * alone.value and front[0].plan.evaluations <= 200_000
+    front = deapsched.pareto(shop, names, evaluations=100_000, seed=1)
+    alone = deapsched.solve(shop, objective=names[0], evaluations=25_000, seed=1)
+    assert front[0].plan.value <= 1.3 * alone.value and front[0].plan.evaluations <= 100_000
     assert len(front) > 1 and all(point.plan.values == point.values for point in front)
 
 

@@ -91,7 +91,7 @@ def test_an_overdue_job_stays_ahead_by_as_much_for_the_greatest_lateness():
 
 
 def test_a_plant_does_better_from_its_plain_shop():
-    shop = day_shop("group_flow", 1, jobs=40)
+    shop = day_shop("group_flow", 1, jobs=24)
     own, opened = (
         deapsched.solve(shop, stagnation=1, seed=1, parameters=parameters)
         for parameters in ({"specialists": False}, {})

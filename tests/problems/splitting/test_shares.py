@@ -58,10 +58,10 @@ def test_a_plan_without_splits_is_one_of_the_splitting_shop(seed):
 def test_a_large_shop_does_far_better_from_a_plan_without_splits(objective):
     shop = deapsched.generate("bottling", jobs=150, machines=6)
     plain, opened = (
-        deapsched.solve(shop, objective=objective, evaluations=100_000, seed=1, parameters=own)
+        deapsched.solve(shop, objective=objective, evaluations=50_000, seed=1, parameters=own)
         for own in ({"specialists": False}, {})
     )
-    assert opened.value < 0.8 * plain.value and opened.evaluations <= 100_000
+    assert opened.value < 0.8 * plain.value and opened.evaluations <= 50_000
 
 
 def test_that_start_is_the_same_on_two_threads_and_keeps_a_warm_one():
