@@ -50,6 +50,10 @@ class Reading:
     #: The keys of `choices.columns` that some sheet had.
     settled: set[str] = field(default_factory=set)
 
+    def is_stored_name(self, heading: str | None, names: list[str]) -> bool:
+        """Version 0.1 wrote a name such as "Oven (min)" without quotes. It states no unit."""
+        return self.is_versioned and heading in names
+
     def note(self, label: str, statement: str) -> None:
         if statement not in self.notes.setdefault(label, []):
             self.notes[label].append(statement)

@@ -247,3 +247,10 @@ def test_a_hidden_column_is_read_with_a_warning(tmp_path):
     book.save(tmp_path / "shop.xlsx")
     with pytest.warns(UserWarning, match="cell C1: 'B' is hidden"):
         assert deapsched.load(tmp_path / "shop.xlsx").machines == ("A", "B")
+
+
+def test_a_machine_may_be_called_like_a_rate(tmp_path):
+    table = "job,Saw,Output/ A,4,3/ B,2,5"
+    shop, doubts = read(tmp_path, table, problem="parallel")
+    assert shop["processing"] == [[4, 3], [2, 5]] and "--column Output=machine" in doubts
+    assert read(tmp_path, table, problem="parallel", columns={"Output": "machine"}) == (shop, "")

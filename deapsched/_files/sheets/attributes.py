@@ -47,7 +47,10 @@ def with_attributes(grid: Grid) -> Grid | None:
     for row, cells in list(grid.rows.items())[:10]:
         has_ends = {"from", "to"} <= set(map(direction_of, cells.values()))
         for column in (c for c, cell in cells.items() if has_ends and names_a_table(cell)):
-            return replace(grid, rows=grid.rows | {row: cells | {column: "attribute"}})
+            below = [own[column] for at, own in grid.rows.items() if at > row and column in own]
+            # Above times, it is the name of a family in a matrix.
+            if not below or any(isinstance(cell, str) for cell in below):
+                return replace(grid, rows=grid.rows | {row: cells | {column: "attribute"}})
     return None
 
 

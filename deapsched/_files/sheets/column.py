@@ -78,6 +78,15 @@ class Column:
         return heading_of(self.cell)
 
     @property
+    def has_bare_rate(self) -> bool:
+        """Whether it is headed like "Output" or "Speed", which may as well name a machine."""
+        return self.heading.measure == "rate" and self.heading.is_exact and not self.heading.unit
+
+    def take_as_name(self) -> None:
+        """The heading is a machine's name, and says nothing of a rate or a unit."""
+        self.heading = Heading(None)
+
+    @property
     def meaning(self) -> str | None:
         return self.heading.meaning
 

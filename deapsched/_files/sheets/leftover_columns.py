@@ -117,6 +117,8 @@ class Leftovers:
             is_plain = meaning == "machine" or is_step or not column.heading.is_exact
             if not is_plain and self._machines:
                 self._doubt(column, "its heading could mean something else")
+                if column.has_bare_rate:
+                    column.take_as_name()
         elif meaning == "tool" and self._takes_tools and self._matters(column):
             column.role = "tool"
         elif meaning in _CONSEQUENCES and self._matters(column):

@@ -91,6 +91,9 @@ def _settle(column: Column, reading: Reading, machines: Names | None) -> None:
             column.skip(reading, "a mass, not a priority")
     elif is_quoted(column.cell) or (machines and machines.get(column.name) is not None):
         column.role, column.is_settled = "machine", True
+    is_stored_name = machines is not None and reading.is_stored_name(column.name, machines.names)
+    if column.role == "machine" and (is_stored_name or column.has_bare_rate):
+        column.take_as_name()
 
 
 def _settle_plant_column(column: Column, columns: list[Column], machines: Names | None) -> None:

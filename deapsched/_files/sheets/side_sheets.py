@@ -189,11 +189,17 @@ class SideSheets:
         table = self.table(grid, "worker", ["job"], {"order": "job"}, machines)
         table.require("job")
         columns, given = table.columns_for(machines), dict[tuple[int, int], Any]()
+        units = [
+            None
+            if self._reading.is_stored_name(grid.name(table.header, column), machines.names)
+            else table.unit(column)
+            for column in columns
+        ]
         for row in table.rows:
             pair = table.lookup(row, "worker", workers), table.lookup(row, "job", jobs)
             if pair in given:
                 raise grid.error(row, None, "this worker and job are given twice. Keep one row.")
-            given[pair] = [self._numbers.time(grid, row, c, table.unit(c)) for c in columns]
+            given[pair] = [self._numbers.time(grid, row, *own) for own in zip(columns, units)]
             for column in (column for column, time in zip(columns, given[pair]) if time is None):
                 self._reading.faults.add(
                     grid.error(row, column, "the setup time is missing. Type 0 if there is none.")
