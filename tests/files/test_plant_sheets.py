@@ -328,3 +328,10 @@ def test_a_unit_in_a_machines_name_does_not_convert_its_times_again(tmp_path, cl
     shop = deapsched.ParallelShop([[1.5, 2]], machines=["P1 (min)", "P2 (days)"], **clock)
     shop.save(tmp_path / "shop.xlsx")
     assert deapsched.load(tmp_path / "shop.xlsx").to_dict() == shop.to_dict()
+
+
+@pytest.mark.parametrize(("typed", "meant"), [(2, "14:00"), ("4:30", "16:30")])
+def test_a_shift_that_ends_before_it_begins_gets_its_own_hour_as_the_remedy(tmp_path, typed, meant):
+    shifts = [["Who", "Days", "From", "To"], ["Press", "Thu", 6, typed]]
+    book = {"jobs": JOBS, "shifts": shifts, "shop": [["start date", date(2027, 3, 1)]]}
+    assert f"write it as {meant}." in read(tmp_path, book)[1]

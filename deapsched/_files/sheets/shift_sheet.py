@@ -156,9 +156,10 @@ class ShiftSheet:
         opens, closes = edges
         if closes < opens < min(DAY / 2, closes + DAY / 2) and not self._reading.is_versioned:
             hours = (closes + DAY - opens) / timedelta(hours=1)
+            hour, minute = divmod(round((closes + DAY / 2) / timedelta(minutes=1)), 60)
             message = (
                 f"this shift ends on the next morning, after {hours:g} hours. If the afternoon "
-                "is meant, write it as 16:00 or 4 pm."
+                f"is meant, write it as {hour}:{minute:02}."
             )
             self._reading.doubt(grid.error(row, table.field["end"], message))
         return opens, closes
