@@ -1,5 +1,6 @@
 """What a shop's times mean on the plant's wall clock, and how to word them for people."""
 
+import math
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -42,8 +43,10 @@ class Timeline:
         # Counted from a midnight, so that it is the clock that shows a round number.
         midnight = self.start.replace(hour=0, minute=0, second=0, microsecond=0)
         elapsed = (self.start - midnight).total_seconds() + time * self.seconds
+        # Halves all go up, despite rounding error, or a length could change by a whole step.
+        steps = math.floor(elapsed / to_seconds + 0.5001)
         try:
-            moment = midnight + timedelta(seconds=round(elapsed / to_seconds) * to_seconds)
+            moment = midnight + timedelta(seconds=steps * to_seconds)
         except OverflowError:
             return None
         return moment if moment.year in YEARS else None

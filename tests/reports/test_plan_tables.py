@@ -195,3 +195,11 @@ def test_a_setters_list_has_only_the_jobs_that_need_a_setup(tmp_path):
     shop = deapsched.GroupFlowShop([[2], [2]], **rules)
     deapsched.solve(shop, evaluations=50).save(tmp_path / "plan.xlsx", shop)
     assert openpyxl.load_workbook(tmp_path / "plan.xlsx")["Ann"].max_row == 3
+
+
+@pytest.mark.parametrize("first", [90.5, 91.5, 91.5 - 1e-12])
+def test_times_on_half_seconds_pass_the_check_when_rounded(tmp_path, first):
+    dates = {"start_date": "2027-03-08T06:00", "unit": "second"}
+    shop = deapsched.ParallelShop([[first], [31]], release=[0, first], **dates)
+    deapsched.solve(shop, evaluations=50, seed=1).save(tmp_path / "plan.csv", shop)
+    assert deapsched.check(shop, deapsched.load_plan(tmp_path / "plan.csv")) == []
