@@ -30,7 +30,7 @@ def earliest_span(
         edges = [edge for span in calendar.closed_spans(ready, ready + reach) for edge in span]
         start, left = None, time
         for opens, closes in zip([ready, *edges[1::2]], [*edges[::2], ready + reach]):
-            if closes > opens and (start is None or not pauses):
+            if closes - opens > slack(closes) and (start is None or not pauses):
                 start, left = opens, time
             if start is not None and closes - opens >= left - slack(closes):
                 end = opens + left

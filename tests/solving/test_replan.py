@@ -540,3 +540,12 @@ def test_a_line_that_waits_for_its_absent_worker_names_a_spare_one(absence, fact
     said = warnings_of(shop.replace(absence=[[absence], []]), old, 2)
     advice = "M1 keeps its worker Eva, who is away until 50. To hand it to Sam, remove Eva from"
     assert (advice in said) == (absence[0] == 2 and factor is not None)
+
+
+def test_a_run_does_not_start_in_the_rounding_error_before_a_new_holiday():
+    shop = deapsched.ParallelShop([[2]], first_setup=[[0.7]], now=0.1)
+    old = deapsched.solve(shop, evaluations=10)
+    (task,) = deapsched.replan(
+        shop.replace(holidays=[[0.8, 5]]), old, now=0.5, evaluations=10
+    ).tasks
+    assert (task.setup_end, task.start, task.end) == (0.1 + 0.7, 5, 7)
