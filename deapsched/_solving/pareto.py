@@ -22,6 +22,7 @@ from deapsched._solving.toolboxes import make_toolbox, toolbox_of
 from deapsched.algorithms._front import Archive, trace_front
 from deapsched.algorithms._run import Run, Toolbox, require_whole
 from deapsched.problems._encoding import Encoding
+from deapsched.problems._plant.validation import warn_of_unheld_links
 from deapsched.problems._registry import family_of
 
 
@@ -86,6 +87,7 @@ def pareto(
     run = Run(time_limit=time_limit, evaluations=evaluations, stop=should_stop)
     if family.obstacle(shop):
         return []
+    warn_of_unheld_links(shop)
     rules = require_constraints(constraints)
     own = tuple(str(name) for name in names if callable(name))
     bound = None if own or rules else family.lower_bound(shop, names[0])

@@ -31,6 +31,7 @@ from deapsched._solving.toolboxes import make_toolbox, toolbox_maker
 from deapsched.algorithms._run import Run, require_limits, require_whole
 from deapsched.problems._family import Algorithm, Search
 from deapsched.problems._parameters import require_parameters
+from deapsched.problems._plant.validation import warn_of_unheld_links
 from deapsched.problems._registry import family_of
 
 
@@ -113,6 +114,7 @@ def solve(
             "memetic and mip search every rank.",
             stacklevel=2,
         )
+    warn_of_unheld_links(shop)
     if time_limit is None and evaluations is None and stagnation is None:
         time_limit, evaluations = default_budget(shop, chosen)
 

@@ -1,15 +1,16 @@
 """Plant rules that contradict each other, told in the planner's terms."""
 
 import math
+import warnings
 from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from deapsched._errors import Faults, listing, shown
-from deapsched._model.doubts import Doubt
+from deapsched._model.doubts import Doubt, and_others
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.task import share_of
-from deapsched._model.times import TOLERANCE, allowance, slack
+from deapsched._model.times import TOLERANCE, after, allowance, slack
 from deapsched._model.values import Ints
 from deapsched.problems._checks import Findings, Inspection
 
@@ -153,3 +154,26 @@ def doubts(shop: Shop) -> Iterator[Doubt]:
         )
     if shop.period is not None and shop.shifts is None and shop.worker_shifts is None:
         yield Doubt("period", (), "there is a period, but no shifts. Add them, or remove it.")
+
+
+def warn_of_unheld_links(shop: Shop) -> None:
+    """A fixed task is a fact, so it waits for no other job."""
+    if not (shop.after and shop.fixed):
+        return
+    starts = {task.job: task.start for task in sorted(shop.fixed, key=lambda task: -task.start)}
+    ends = {task.job: task.end for task in sorted(shop.fixed, key=lambda task: task.end)}
+    ends |= {job: math.inf for job, left in zip(shop.jobs, open_stages(shop)) if left}
+    links = [
+        (job, other)
+        for job, others in zip(shop.jobs, shop.after)
+        for other in (others if job in starts else ())
+        if after(ends.get(other, 0.0), starts[job])
+    ]
+    for job, other in links[:1]:
+        warnings.warn(
+            f"{job} comes after {other}, but it is fixed to start at "
+            f"{shop._timeline.when(starts[job])}, and {other} may not have ended by then. Fixed "
+            f"work waits for nothing. To keep the order, fix {other} before it, or leave {job} "
+            f"free.{and_others(len(links))}",
+            stacklevel=3,
+        )

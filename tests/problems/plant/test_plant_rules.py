@@ -426,3 +426,14 @@ def test_the_check_words_whole_minutes_as_such_and_rounds_nothing(end, given):
     plan = Plan(tasks=(task(1, 1, 0, end),))
     (finding,) = deapsched.check(ParallelShop([[7]], unit="hours"), plan)
     assert f"is given {given} to run, but takes 7 h" in finding
+
+
+@pytest.mark.parametrize(("first_end", "is_doubted"), [(None, True), (6, True), (5, False)])
+@pytest.mark.parametrize("search", [deapsched.solve, deapsched.pareto])
+def test_a_link_that_fixed_work_does_not_wait_for_is_named(first_end, is_doubted, search, recwarn):
+    fixed = [task(2, 1, 5, 7), *([task(1, 2, 2, first_end)] if first_end else [])]
+    shop = ParallelShop([*TIMES, [1, 1]], after=[[], ["J1"], []], fixed=fixed)
+    ranks = ["makespan", "total_completion_time"]
+    search(shop, *[ranks] * (search is deapsched.pareto), evaluations=50)
+    told = [str(own.message).split(", and")[0] for own in recwarn]
+    assert told == ["J2 comes after J1, but it is fixed to start at 5"] * is_doubted
