@@ -9,7 +9,7 @@ from deap import tools
 
 from deapsched import operators as op
 from deapsched._model.individual import Individual
-from deapsched._model.objectives import MAKESPAN, OBJECTIVES, SETUP_TIME
+from deapsched._model.objectives import MAKESPAN, OBJECTIVES, SETUP_TIME, TARDINESS
 from deapsched._model.plant_fields import PAUSE_FIELDS
 from deapsched._model.shop import Shop
 from deapsched.algorithms import eaElitist
@@ -20,6 +20,7 @@ from deapsched.problems._memetic import memetic_algorithm
 from deapsched.problems._parameters import Count, PopulationSize, Probability, Size
 from deapsched.problems._plant.plain_opening import PlainOpening
 from deapsched.problems._reinsertion import tuning as reinsertion
+from deapsched.problems._reinsertion.walks import is_able
 from deapsched.problems._tidying import tidied
 from deapsched.problems.parallel._encodings import Assignment
 from deapsched.problems.parallel._rules import BASIC_FEATURES
@@ -156,12 +157,25 @@ def _reinsertion_share(shop: Shop, objective: str) -> float:
     if subject not in ("jobs", "timetable") and not (subject == "machines" and has_long_queues):
         return 0.0
     if features & {"after", "tool"}:
-        return reinsertion.SHARE
+        is_minor = objective == TARDINESS.name and is_able(shop) and not _is_hard_to_estimate(shop)
+        return reinsertion.LOOSE_LINKS_SHARE if is_minor else reinsertion.SHARE
     if not (shop.workers and features & PAUSE_FIELDS):
         return 0.0
+    return reinsertion.SHARE if _crew_has_own_shifts(shop) else reinsertion.COMMON_SHIFTS_SHARE
+
+
+def _crew_has_own_shifts(shop: Shop) -> bool:
     pairs = product(range(len(shop.machines)), range(len(shop.workers)))
-    has_own_shifts = len({shop._calendar(*pair) for pair in pairs}) > 1
-    return reinsertion.SHARE if has_own_shifts else reinsertion.COMMON_SHIFTS_SHARE
+    return len({shop._calendar(*pair) for pair in pairs}) > 1
+
+
+def _is_hard_to_estimate(shop: Shop) -> bool:
+    """Whether jobs wait much for tools, or for workers whose setups come in bursts."""
+    tools = [tool for tool in shop.tool or () if tool is not None]
+    jobs_per_tool = len(tools) / (len(set(tools)) or 1)
+    if jobs_per_tool > reinsertion.BUSY_TOOL * len(shop.jobs) / len(shop.machines):
+        return True
+    return bool(shop.workers) and (shop.families is not None or _crew_has_own_shifts(shop))
 
 
 _OPENING = PlainOpening(BASIC_FEATURES, estimated=(MAKESPAN, SETUP_TIME))

@@ -431,3 +431,29 @@ def test_it_shortens_the_setups_of_a_line():
         for own in (False, True)
     )
     assert reinserted < 0.9 * plain
+
+
+def linked_shop(**rules):
+    """Fifty jobs with a setup each, of which a few wait for others."""
+    draw = np.random.RandomState(1)
+    times, setup = draw.randint(1, 100, (50, 4)), draw.randint(1, 50, (4, 50, 50))
+    after = [[f"J{job}"] if job % 10 == 5 else [] for job in range(50)]
+    dates = {"due": draw.randint(50, 350, 50), "objective": "total_tardiness"}
+    return deapsched.ParallelShop(times, setup=setup, after=after, **dates | rules)
+
+
+@pytest.mark.parametrize(
+    ("rules", "is_main_search"),
+    [
+        ({}, False),
+        ({"workers": ["A", "B"], "tool": [f"T{job % 25}" for job in range(50)]}, False),
+        ({"tool": [f"T{job % 6}" for job in range(50)]}, True),
+        ({"workers": ["A", "B"], "period": 99, "worker_shifts": [[[0, 60]], [[40, 99]]]}, True),
+        ({"objective": "tardy_jobs"}, True),
+    ],
+)
+def test_loose_links_leave_most_of_the_budget_to_the_queues(rules, is_main_search, monkeypatch):
+    spent = []
+    monkeypatch.setattr(_memetic, "reinsert", lambda *own, **_: spent.append(own[2].evaluations))
+    deapsched.solve(linked_shop(**rules), evaluations=20_000, seed=1)
+    assert (spent[0] < 10_000) == is_main_search
