@@ -175,7 +175,8 @@ def _is_hard_to_estimate(shop: Shop) -> bool:
     jobs_per_tool = len(tools) / (len(set(tools)) or 1)
     if jobs_per_tool > reinsertion.BUSY_TOOL * len(shop.jobs) / len(shop.machines):
         return True
-    return bool(shop.workers) and (shop.families is not None or _crew_has_own_shifts(shop))
+    has_bursts = shop.families is not None or "worker_shifts" in shop._features
+    return bool(shop.workers) and (has_bursts or _crew_has_own_shifts(shop))
 
 
 _OPENING = PlainOpening(BASIC_FEATURES, estimated=(MAKESPAN, SETUP_TIME))

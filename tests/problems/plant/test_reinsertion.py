@@ -449,6 +449,7 @@ def linked_shop(**rules):
         ({"workers": ["A", "B"], "tool": [f"T{job % 25}" for job in range(50)]}, False),
         ({"tool": [f"T{job % 6}" for job in range(50)]}, True),
         ({"workers": ["A", "B"], "period": 99, "worker_shifts": [[[0, 60]], [[40, 99]]]}, True),
+        ({"workers": ["A"], "period": 99, "worker_shifts": [[[0, 60]]]}, True),
         ({"objective": "tardy_jobs"}, True),
     ],
 )
