@@ -1,14 +1,11 @@
 """A clock that stands still while code compiles or loads, so time limits measure search."""
 
-import importlib
-import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import contextmanager
 from typing import Any
 
 from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
 
 
 class _Pauses(event.Listener):
@@ -38,12 +35,6 @@ def is_compiling() -> bool:
 
 def now() -> float:
     return time.perf_counter() - _pauses.seconds
-
-
-def imported(name: str) -> Any:
-    """A library that few searches need, and that takes a good part of a second to load."""
-    with nullcontext() if name in sys.modules else global_compiler_lock:
-        return importlib.import_module(name)
 
 
 @contextmanager

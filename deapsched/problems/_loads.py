@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from deapsched._kernels.arrays import copy
-from deapsched._kernels.clock import imported
 from deapsched._kernels.jit import kernel
+from deapsched._model.libraries import imported
 from deapsched._model.values import Floats
 
 # Limits that keep the linear program to about half a second.

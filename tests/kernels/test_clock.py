@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 from deapsched._kernels import clock
+from deapsched._model.libraries import imported
 
 FIRST_SOLVE = """
 import sys
@@ -28,4 +29,4 @@ def test_the_clock_goes_on_after_an_import(tmp_path, monkeypatch):
     source = "from deapsched._kernels import clock\nwas_paused = clock.is_compiling()"
     (tmp_path / "slow_library.py").write_text(source)
     monkeypatch.syspath_prepend(tmp_path)
-    assert clock.imported("slow_library").was_paused and not clock.is_compiling()
+    assert imported("slow_library").was_paused and not clock.is_compiling()

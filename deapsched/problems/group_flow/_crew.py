@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from deapsched._errors import InputError
-from deapsched._kernels.clock import imported
+from deapsched._model.libraries import imported
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.values import Floats, Ints
 

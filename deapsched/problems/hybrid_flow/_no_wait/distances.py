@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from deapsched._kernels.clock import imported
+from deapsched._model.libraries import imported
 from deapsched._model.values import Floats, Ints
 from deapsched.problems.hybrid_flow._tables import Tables
 
