@@ -8,6 +8,7 @@ import numpy as np
 
 from deapsched._errors import Faults, listing, shown
 from deapsched._model.doubts import Doubt, and_others
+from deapsched._model.measures import completions
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.task import share_of
 from deapsched._model.times import TOLERANCE, after, allowance, slack
@@ -161,7 +162,7 @@ def warn_of_unheld_links(shop: Shop) -> None:
     if not (shop.after and shop.fixed):
         return
     starts = {task.job: task.start for task in sorted(shop.fixed, key=lambda task: -task.start)}
-    ends = {task.job: task.end for task in sorted(shop.fixed, key=lambda task: task.end)}
+    ends = completions(shop.fixed)
     ends |= {job: math.inf for job, left in zip(shop.jobs, open_stages(shop)) if left}
     links = [
         (job, other)
