@@ -108,7 +108,7 @@ FEWEST_TASKS, SHARE = 50, 0.7
 #: Its share on parallel machines without links, where everyone works the same shifts.
 COMMON_SHIFTS_SHARE = 0.3
 #: Its share of a search for tardiness on parallel machines whose links the estimates price well.
-#: They do not if a tool has more than this share of the jobs that a machine has.
+#: They do not if the mean tool has more than this share of the jobs that a machine has.
 LOOSE_LINKS_SHARE, BUSY_TOOL = 0.4, 0.5
 #: For the ends of parallel machines, it gains from this many jobs for each on.
 LONG_QUEUE = 12
