@@ -18,7 +18,7 @@ from deapsched._model.task import Task
 from deapsched._model.values import Floats, Ints, Names
 from deapsched.algorithms._run import Run, require_whole, spending
 from deapsched.algorithms._walk import Epoch, Pace
-from deapsched.problems import _genes
+from deapsched.problems import _bottleneck, _genes
 from deapsched.problems._encoding import Encoding, Genes
 from deapsched.problems._general import dispatching
 from deapsched.problems._general.control import Control
@@ -147,7 +147,14 @@ class GroupEncoding(Encoding):
     def good_genes(self) -> Genes:
         if self._suits(specialists.ITERATED_GREEDY) and self._affords_neh:
             return self.neh(noise=0.1)
-        return super().good_genes()
+        genes = super().good_genes()
+        if not _bottleneck.suits(self):
+            return genes
+        return min(genes, self.genes_in_order(self._bottleneck_order), key=self.evaluate)
+
+    @cached_property
+    def _bottleneck_order(self) -> list[int]:
+        return _bottleneck.best_order(self, self.genes_in_order)
 
     def beam_search(self, width: int = 100) -> Individual:
         """An individual from one pass of a beam, or from NEH if that is better."""

@@ -12,12 +12,17 @@ from deapsched.problems.hybrid_flow._tables import Tables
 
 def first_orders(tables: Tables, goal: Goal, work: Floats, order: list[int]) -> list[list[int]]:
     """Distinct variations on `order`. `work` is each job's least time through all stages."""
-    orders = {
+    return batched_orders(tables, [order, *_by_ratio(goal, work, order)])
+
+
+def batched_orders(tables: Tables, orders: list[list[int]]) -> list[list[int]]:
+    """Distinct variations on the `orders`, which keep more or less of each family together."""
+    distinct = {
         tuple(_with_mates(tables, own, reach))
-        for own in [order, *_by_ratio(goal, work, order)]
+        for own in orders
         for reach in (tuning.MATE_REACHES if tables.has_batches else (0.0,))
     }
-    return [list(own) for own in sorted(orders)]
+    return [list(own) for own in sorted(distinct)]
 
 
 def _by_ratio(goal: Goal, work: Floats, order: list[int]) -> Iterator[list[int]]:

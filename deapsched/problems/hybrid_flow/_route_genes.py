@@ -19,12 +19,12 @@ from deapsched._model.task import Task
 from deapsched.algorithms._walk import Epoch
 from deapsched.operators._crossover import two_cuts
 from deapsched.operators._reordering import mask_between, random_mask, reorder
-from deapsched.problems import _genes
+from deapsched.problems import _bottleneck, _genes
 from deapsched.problems._encoding import Genes
 from deapsched.problems.hybrid_flow import _route_decoder as decoder
 from deapsched.problems.hybrid_flow import _tuning as tuning
 from deapsched.problems.hybrid_flow._encodings import HybridEncoding
-from deapsched.problems.hybrid_flow._first_orders import first_orders
+from deapsched.problems.hybrid_flow._first_orders import batched_orders, first_orders
 from deapsched.problems.hybrid_flow._route_decoder import Routes
 
 
@@ -83,13 +83,31 @@ class RouteGenes(HybridEncoding):
         if self.job_count <= tuning.SMALL_SHOP:
             return self._plain(order, 3.0, style)
         orders = first_orders(self.tables, self.goals[0], self.quickest.sum(axis=1), order)
-        styles = [style]
-        if self.tables.has_limits and self.widest_stage == 1:
-            styles.insert(0, decoder.JOB_BY_JOB)  # It is the quicker to search, so it wins ties.
+        styles = self._styles_for(order, style)
+        if _bottleneck.suits(self):
+            orders += batched_orders(self.tables, [self._bottleneck_order])
+        return self._best_of(orders, styles)
+
+    @cached_property
+    def _bottleneck_order(self) -> list[int]:
+        styles: list[int] = []
+
+        def genes_for(order: list[int]) -> Genes:
+            styles[:] = styles or self._styles_for(order, decoder.FORWARD)[-1:]
+            return self._best_of(batched_orders(self.tables, [order]), styles)
+
+        return _bottleneck.best_order(self, genes_for)
+
+    def _styles_for(self, order: list[int], style: int) -> list[int]:
         trial = self.routes_of(self._plain(order, 3.0, style))
         self.decode_routes(trial, self.new_timetable())
         if trial.style[0] == decoder.JOB_BY_JOB:  # The other style is slow to fail.
-            styles = [decoder.JOB_BY_JOB]
+            return [decoder.JOB_BY_JOB]
+        if self.tables.has_limits and self.widest_stage == 1:
+            return [decoder.JOB_BY_JOB, style]  # It is the quicker to search, so it wins ties.
+        return [style]
+
+    def _best_of(self, orders: list[list[int]], styles: list[int]) -> Genes:
         options = [self._plain(list(own), 3.0, way) for way in styles for own in orders]
         return min(options, key=self.evaluate) if len(options) > 1 else options[0]
 
