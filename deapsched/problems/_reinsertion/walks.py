@@ -17,6 +17,7 @@ from deapsched.problems._plant.validation import open_stages
 from deapsched.problems._reinsertion import tuning
 from deapsched.problems._reinsertion.genes import TimetableGenes
 from deapsched.problems._reinsertion.wave_genes import WaveGenes
+from deapsched.problems._reinsertion.wave_order import WaveOrder
 from deapsched.problems._reinsertion.waves import plan_in_waves
 
 #: The rules that it honours, for any objective and with any caps.
@@ -76,7 +77,7 @@ def reinsert(
     encoding = like._encoding
     is_timed = run.max_evaluations is None and run.time_limit is not None
     count, plans = processes if is_timed else 1, [tasks]
-    if takes_waves(like) and (found := _run_waves(like, run, count, is_warm)):
+    if takes_waves(like) and (found := _run_waves(like, tasks, run, count, is_warm)):
         plans = [found, tasks] if is_warm else [found]
         is_warm = True
     if run.done:
@@ -117,13 +118,15 @@ def _toolbox_of(genes: TimetableGenes) -> Toolbox:
     return toolbox
 
 
-def _run_waves(like: Toolbox, run: Run, processes: int, is_warm: bool) -> Sequence[Task]:
+def _run_waves(
+    like: Toolbox, known: Sequence[Task], run: Run, processes: int, is_warm: bool
+) -> Sequence[Task]:
     """Make passes until one fails or too little is left. Returns their plan if it is the best.
 
     A user's plan may be better than theirs, so they leave it a part of the budget.
     """
     genes = WaveGenes(like._encoding.shop, like._encoding.objectives)
-    toolbox, tasks = _toolbox_of(genes), genes.task_count()
+    order, toolbox, tasks = WaveOrder(genes, known), _toolbox_of(genes), genes.task_count()
     toolbox.register("map", like.map)
     quick, longest = float(tuning.QUICK_PASS * tasks), genes.pace().walk
     fewest = float(tuning.FEWEST_WAVE_MOVES * tasks)
@@ -138,7 +141,7 @@ def _run_waves(like: Toolbox, run: Run, processes: int, is_warm: bool) -> Sequen
             moves, quick = quick, math.inf
         if left < fewest:
             break
-        best = plan_in_waves(genes, toolbox, run, moves / (left + spared), moves, processes)
+        best = plan_in_waves(order, toolbox, run, moves / (left + spared), moves, processes)
         if best is None:
             break
         run.record([best])

@@ -17,49 +17,42 @@ from deapsched.problems._reinsertion.tuning import Settings
 from deapsched.problems._representation import Genes
 
 _MACHINE, _SETUP_TIME, _END = map(PLAN_FIELDS.index, ("machine", "setup_time", "end"))
+_ORDER = len(PLAN_FIELDS)
 
 
 class WaveGenes(TimetableGenes):
-    """An absent task has no machine. One more list holds the chill, a factor on temperatures.
+    """An absent task has no machine. Two more lists hold the order of admission, and the chill.
 
-    While jobs are absent, the fitness includes side prices, which stand for the room left to them.
+    The chill is a factor on temperatures. While jobs are absent, the fitness includes side prices,
+    which stand for the room left to them.
     """
 
     @cached_property
     def jobs(self) -> Ints:
-        """Those with open work, by urgency. A waiting limit after fixed work comes before all."""
-        first, operations = self.model.first_operation, self.model.operations
-        jobs = np.flatnonzero(np.diff(first))
-        is_bound = np.isfinite(operations["latest_start"][first[jobs]])
-        due = np.where(is_bound, -math.inf, self._urgency["due"][first[jobs + 1] - 1])
-        order: dict[int, None] = {}
-        for job in jobs[due.argsort(kind="stable")].tolist():
-            pending = [job]
-            while pending:
-                own = operations[first[pending[-1]]]
-                links = self.model.links[own.first_predecessor : own.first_successor]
-                awaited = [job for job in operations["job"][links].tolist() if job not in order]
-                pending += awaited
-                if not awaited:
-                    order[pending.pop()] = None
-        return np.array(list(order), np.int64)
+        """Those with open work."""
+        return np.flatnonzero(np.diff(self.model.first_operation))
 
     def empty(self) -> Genes:
         count = self.task_count()
         nowhere = ([NONE if name in ("machine", "worker") else 0.0] * count for name in PLAN_FIELDS)
-        return [*nowhere, [1.0]]
+        return [*nowhere, self.jobs.tolist(), [1.0]]
+
+    def order(self, individual: Any) -> Ints:
+        """The `jobs`, with those that it holds first, as they were admitted."""
+        return np.array(individual[_ORDER], np.int64)
 
     def present(self, individual: Any) -> int:
         """How many of the `jobs` it holds."""
         machines = np.array(individual[_MACHINE])
         return int(np.count_nonzero(machines[self.model.first_operation[self.jobs]] != NONE))
 
-    def admitted(self, individual: Any, newcomers: Newcomers, seed: int) -> Genes:
-        """With the newcomers, up to the first for which no place was found."""
+    def admitted(self, individual: Any, order: Ints, size: int, attempts: int, seed: int) -> Genes:
+        """With the first `size` jobs of the `order`, up to one for which no place was found."""
         settings = self._wave_settings(tuning.JUDGING_PRICES, individual[-1][0], is_whole=False)
+        newcomers = Newcomers(order[self.present(individual) : size], attempts)
         epoch = Epoch(0, 1.0, 1.0, math.inf, seed)
         last, _ = self._annealed(individual, epoch, self._urgency, settings, 1.0, newcomers)
-        return [*last, individual[-1]]
+        return [*last, order.tolist(), individual[-1]]
 
     def chill_for(self, individual: Any) -> float:
         """The chill that suits what it costs now.
@@ -76,7 +69,7 @@ class WaveGenes(TimetableGenes):
 
     def chilled(self, individual: Any, chill: float) -> Any:
         """It evaluated anew. Only fitnesses of one chill can be compared."""
-        return self._evaluated([*individual[: len(PLAN_FIELDS)], [chill]])
+        return self._evaluated([*individual[:-1], [chill]])
 
     def temperature_between_walks(self, chill: float) -> float:
         """By how much, on average, a walk may end worse than it began and still be gone on from."""
@@ -92,12 +85,13 @@ class WaveGenes(TimetableGenes):
         reachable = np.maximum(operations["due"], self._earliest_ends[operations["job"]])
         costs = operations["is_last"] * operations["weight"]
         costs *= np.maximum(0.0, np.array(individual[_END]) - reachable)
-        is_settled = self._rank < tuning.SETTLED_JOBS * count
+        rank = self._rank(individual)
+        is_settled = rank < tuning.SETTLED_JOBS * count
         settled, newer = float(costs[is_settled].sum()), float(costs[~is_settled].sum())
         if not settled:
             return np.ones(len(operations))
         rest = tuning.NEWER_COST_FACTOR * newer + tuning.SLIGHT_COST * self._unit * self._worth
-        seniority = np.clip((1 - self._rank / count) / (1 - tuning.SETTLED_JOBS), 0, 1)
+        seniority = np.clip((1 - rank / count) / (1 - tuning.SETTLED_JOBS), 0, 1)
         return tuning.EMPHASIS ** (seniority * settled / (settled + rest))
 
     def cost(self, individual: Any) -> float:
@@ -125,15 +119,15 @@ class WaveGenes(TimetableGenes):
             fading = min(1.0, (1 - coldness) / tuning.EMPHASIS_FADE) if is_whole else 1.0
             emphasis = self.emphasis(current) ** fading
             attention = tuning.SETTLED_ATTENTION ** (1 - coldness if is_whole else 1)
-            urgency["attention"][self._rank < tuning.SETTLED_JOBS * count] = attention
+            urgency["attention"][self._rank(current) < tuning.SETTLED_JOBS * count] = attention
         chill = current[-1][0] ** np.interp(coldness, [0.3, 0.8], [tuning.EARLY_CHILL, 1])
         settings = self._wave_settings(reach * coldness, chill, is_whole)
         # The kernel's record is one of the objective alone.
         record = epoch.record if is_whole else math.inf
         own = epoch._replace(start=reach * epoch.start, stop=reach * epoch.stop, record=record)
         last, found = self._annealed(current, own, urgency, settings, chill, emphasis=emphasis)
-        last.append(current[-1])
-        passed = [[*found, current[-1]], *[list(last)] * (not is_whole)]
+        last += current[_ORDER:]
+        passed = [[*found, *current[_ORDER:]], *[list(last)] * (not is_whole)]
         lowest = min(map(self._evaluated, passed), key=lambda one: one.fitness.values)
         return Walk(last, lowest, epoch.evaluations, lowest.fitness.values[0])
 
@@ -155,11 +149,10 @@ class WaveGenes(TimetableGenes):
             end_price=float(chill * prices.end_price * ends),
         )
 
-    @cached_property
-    def _rank(self) -> Ints:
-        """`[operation]`: where its job stands among the `jobs`."""
+    def _rank(self, individual: Any) -> Ints:
+        """`[operation]`: where its job stands in the order of admission."""
         rank = np.zeros(self.job_count, np.int64)
-        rank[self.jobs] = np.arange(len(self.jobs))
+        rank[self.order(individual)] = np.arange(len(self.jobs))
         return rank[self.model.operations["job"]]
 
     @cached_property

@@ -14,17 +14,17 @@ from deapsched._model.randomness import random
 from deapsched.algorithms._run import Run, Toolbox, spending
 from deapsched.algorithms._walk import anneal_walks, epoch_seconds
 from deapsched.problems._reinsertion import tuning
-from deapsched.problems._reinsertion.admission import Newcomers
-from deapsched.problems._reinsertion.wave_genes import WaveGenes
+from deapsched.problems._reinsertion.wave_order import WaveOrder
 
 
 def plan_in_waves(
-    genes: WaveGenes, toolbox: Toolbox, run: Run, share: float, moves: float, processes: int
+    order: WaveOrder, toolbox: Toolbox, run: Run, share: float, moves: float, processes: int
 ) -> Any:
     """The best whole individual, or None if evaluations ran out or a job found no place.
 
     It takes that `share` of what is left of the run, in which about that many `moves` fit.
     """
+    genes = order.genes
     sizes = _sizes(len(genes.jobs), moves)
     efforts = sizes**tuning.WAVE_POWER
     efforts[0] *= tuning.FIRST_WAVE_FACTOR
@@ -35,7 +35,7 @@ def plan_in_waves(
         # A run that ends early still gets a whole plan.
         size, effort = (len(genes.jobs), 0.0) if run.done else (size, effort)
         cost = genes.cost(best)
-        best = _admit(genes, best, size, run, tuning.ADMISSION_SHARE * effort * moves)
+        best = _admit(order, best, size, run, tuning.ADMISSION_SHARE * effort * moves)
         if best is None:
             return None
         tasks = genes.task_count() * size / len(genes.jobs)
@@ -73,14 +73,16 @@ def _starts(wave: int, waves: int, walks: int) -> list[float]:
     return [start + later for start in islice(cycle(tuning.WAVE_STARTS[walks == 1 :]), walks)]
 
 
-def _admit(genes: WaveGenes, individual: Any, size: int, run: Run, moves: float) -> Any:
+def _admit(order: WaveOrder, individual: Any, size: int, run: Run, moves: float) -> Any:
     """It with the first `size` jobs, or None. Each attempt to place one counts as a move."""
-    jobs = genes.jobs[genes.present(individual) : size]
-    attempts = int(np.clip(moves / max(1, len(jobs)), *tuning.ATTEMPTS))
-    if run.evaluations_left < len(jobs) * attempts:
+    genes = order.genes
+    count = size - genes.present(individual)
+    attempts = int(np.clip(moves / max(1, count), *tuning.ATTEMPTS))
+    if run.evaluations_left < count * attempts:
         return None
-    run.evaluations += len(jobs) * attempts
-    individual = genes.admitted(individual, Newcomers(jobs, attempts), random.getrandbits(63))
+    run.evaluations += count * attempts
+    seed = random.getrandbits(63)
+    individual = genes.admitted(individual, order.of(individual), size, attempts, seed)
     return individual if genes.present(individual) == size else None
 
 

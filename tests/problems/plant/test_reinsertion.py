@@ -1,6 +1,7 @@
 """The search on the timetable, against the check and a brute force."""
 
 import contextlib
+import dataclasses
 import random
 from unittest.mock import Mock
 
@@ -15,9 +16,9 @@ from deapsched.algorithms._walk import Epoch, Walk
 from deapsched.experiments import run_study
 from deapsched.problems import _memetic
 from deapsched.problems._reinsertion import tuning, walks, waves
-from deapsched.problems._reinsertion.admission import Newcomers
 from deapsched.problems._reinsertion.genes import TimetableGenes
 from deapsched.problems._reinsertion.wave_genes import WaveGenes
+from deapsched.problems._reinsertion.wave_order import WaveOrder
 from tests.support import OBJECTIVES, optimum, plant
 
 
@@ -57,9 +58,12 @@ def test_every_plan_that_a_walk_passes_keeps_the_rules(problem, seed, objective)
 
 
 def with_jobs(genes, individual, count, seed=0):
-    return genes.admitted(
-        individual, Newcomers(genes.jobs[genes.present(individual) : count], 3), seed
-    )
+    return genes.admitted(individual, WaveOrder(genes, ()).of(individual), count, 3, seed)
+
+
+def order_of_admission(shop, tasks=()):
+    genes = WaveGenes(shop, ("total_tardiness",))
+    return WaveOrder(genes, tasks).of(genes.empty()).tolist()
 
 
 @pytest.mark.parametrize("problem", ["parallel", "hybrid_flow"])
@@ -85,8 +89,7 @@ def test_a_plan_that_grows_in_waves_keeps_the_rules(problem, seed):
 
 def admitted_in_turn(shop, attempts=2):
     genes = WaveGenes(shop, ("total_tardiness",))
-    newcomers = Newcomers(np.arange(len(shop.jobs)), attempts)
-    plan = genes.decode(genes.admitted(genes.empty(), newcomers, 0))
+    plan = genes.decode(genes.admitted(genes.empty(), genes.jobs, len(shop.jobs), attempts, 0))
     assert deapsched.check(shop, plan) == []
     return sorted(plan.tasks, key=lambda task: task.job)
 
@@ -122,7 +125,7 @@ def test_a_setup_waits_for_the_quicker_worker_if_its_job_can(release, worker):
 
 def test_a_job_enters_by_its_due_date_and_after_those_that_it_awaits():
     shop = deapsched.ParallelShop([[1]] * 4, due=[90, 50, 10, 70], after=[[], [], ["J1"], []])
-    assert WaveGenes(shop, ("total_tardiness",)).jobs.tolist() == [0, 2, 1, 3]
+    assert order_of_admission(shop) == [0, 2, 1, 3]
 
 
 @pytest.mark.parametrize(("release", "order"), [(0, [0, 1, 2]), (60, [1, 0, 2])])
@@ -130,7 +133,46 @@ def test_a_job_is_not_rushed_for_one_that_cannot_start_yet(release, order):
     shop = deapsched.ParallelShop(
         [[10]] * 3, due=[500, 50, 65], release=[0, 0, release], after=[[], [], ["J1"]]
     )
-    assert WaveGenes(shop, ("total_tardiness",)).jobs.tolist() == order
+    assert order_of_admission(shop) == order
+
+
+def overloaded_line(**fields):
+    """J1 is due first, but takes as long as ten others, which can all be on time without it."""
+    times = [[100, 1]] + [[10, 1]] * 29
+    due = [101] + [max(102, 10 * count + 1) for count in range(1, 30)]
+    return deapsched.HybridFlowShop(
+        times, stages=["A", "B"], stage=["A", "B"], due=due, objective="total_tardiness", **fields
+    )
+
+
+@pytest.mark.parametrize(
+    ("fields", "is_first"),
+    [
+        ({}, False),
+        ({"weight": [99] + [1] * 29}, True),
+        ({"workers": ["W1"], "first_setup": [[1] * 30] * 2}, True),
+    ],
+)
+def test_a_job_that_would_make_many_late_is_admitted_after_them(fields, is_first):
+    shop = overloaded_line(**fields)
+    order = order_of_admission(shop, deapsched.solve(shop, algorithm="edd").tasks)
+    assert sorted(order) == list(range(30))
+    assert order.index(0) == 0 if is_first else order.index(0) > 20
+
+
+def test_the_order_of_admission_follows_the_pace_of_the_board():
+    """The first plan took twice as long as need be, so by its pace nothing would be on time."""
+    times = [[10, 1]] * 20 + [[30, 1]] + [[10, 1]] * 9
+    due = np.cumsum(times, axis=0)[:, 0] + 5
+    shop = overloaded_line().replace(processing=times, due=due)
+    slow = [
+        dataclasses.replace(task, start=task.start + task.end, end=2 * task.end)
+        for task in deapsched.solve(shop, algorithm="edd").tasks
+    ]
+    genes = WaveGenes(shop, ("total_tardiness",))
+    order, board = WaveOrder(genes, slow), genes.admitted(genes.empty(), genes.jobs, 15, 20, 0)
+    assert order.of(genes.empty())[-1] == 20
+    assert order.of(board).tolist() == list(range(30))
 
 
 @pytest.mark.parametrize("temperature", [0.0, 1e9])
@@ -148,7 +190,7 @@ def test_a_wave_goes_on_from_a_worse_walk_by_chance_and_keeps_the_best(temperatu
     monkeypatch.setattr(waves, "_walk", watched)
     monkeypatch.setattr(tuning, "BETWEEN_WALKS", temperature)
     run = Run(evaluations=30_000)
-    best = waves.plan_in_waves(genes, walks._toolbox_of(genes), run, 1.0, 30_000, 1)
+    best = waves.plan_in_waves(WaveOrder(genes, ()), walks._toolbox_of(genes), run, 1.0, 30_000, 1)
     assert ends != sorted(ends, reverse=True)
     expected = ends if temperature else np.minimum.accumulate([origins[0], *ends])[1:].tolist()
     assert origins[1:] == expected[:-1]
@@ -173,7 +215,7 @@ def emphasis_with_late(*jobs):
     shop = deapsched.ParallelShop(np.where(np.eye(10), 1, np.inf), due=np.arange(1, 11))
     genes = WaveGenes(shop, ("total_tardiness",))
     tasks = [unit_task(j, m, 1e6 * (j in jobs)) for j, m in zip(shop.jobs, shop.machines)]
-    return genes.emphasis(genes.genes_of(tasks))
+    return genes.emphasis([*genes.genes_of(tasks), list(range(10)), [1.0]])
 
 
 def test_settled_jobs_weigh_more_only_while_it_is_they_who_are_late():
@@ -265,9 +307,9 @@ def test_only_a_start_that_beats_a_greedy_plan_is_heated_gently(monkeypatch, cro
 def test_what_a_pass_of_waves_leaves_goes_to_polishing(monkeypatch):
     passes, plan_in_waves = [], walks.plan_in_waves
 
-    def thrifty(genes, toolbox, run, share, moves, processes):
+    def thrifty(order, toolbox, run, share, moves, processes):
         passes.append(moves)
-        best = plan_in_waves(genes, toolbox, run, share / 2, moves / 2, processes)
+        best = plan_in_waves(order, toolbox, run, share / 2, moves / 2, processes)
         run.evaluations = max(run.evaluations, 14_000)
         return best
 
