@@ -450,6 +450,16 @@ def test_windows_add_up_to_a_valid_plan(limit):
     assert deapsched.check(shop, deapsched.Plan(tasks=tasks)) == [] and run.evaluations <= 3000
 
 
+@pytest.mark.parametrize(
+    ("objective", "limit", "has_windows"),
+    [("total_tardiness", None, False), ("total_tardiness", 400, True), ("makespan", None, True)],
+)
+def test_windows_give_way_where_reinsertion_follows(objective, limit, has_windows):
+    shop = deapsched.generate("hybrid", jobs=120).replace(**dates(1, 120, 300))
+    own = encoding_of(shop.replace(max_wait=limit and [limit] * 2), objective)
+    assert (next(own._openings(Run(evaluations=100_000)), None) is not None) == has_windows
+
+
 def test_windows_see_the_downtime_that_lies_far_ahead():
     shop = deapsched.generate("hybrid", jobs=40, seed=3).replace(max_wait=None)
     shop = shop.replace(downtime=[[(start, start + 1) for start in range(0, 40_000, 120)]] * 9)

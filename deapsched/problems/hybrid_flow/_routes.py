@@ -27,6 +27,7 @@ from deapsched.problems._encoding import Genes
 from deapsched.problems._general.search import Ongoing, control_of
 from deapsched.problems._paths.graph import Graph
 from deapsched.problems._paths.search import search_paths
+from deapsched.problems._reinsertion.walks import is_able
 from deapsched.problems._specialist import Specialist
 from deapsched.problems.hybrid_flow import _route_decoder as decoder
 from deapsched.problems.hybrid_flow import _tuning as tuning
@@ -129,10 +130,13 @@ class RouteEncoding(RouteGenes):
         size = window_size(self.shop, run)
         if size is None or self.no_wait or self.classic or not self._suits(ROLLING_HORIZON):
             return
-        if not self._has_small_sums:
+        goal = self.goals[0]
+        is_sum = goal.terms[0].of_jobs and not goal.terms[0].is_max
+        # Where the reinsertion search follows, a walk on the whole shop gives it the better start.
+        is_reinserted = is_sum and "max_wait" not in self.shop._features and is_able(self.shop)
+        if is_reinserted or not self._has_small_sums:
             return
         yield (genes := self.good_genes())
-        goal = self.goals[0]
         # With few late jobs, the whole shop's search gains more from batching across windows.
         late_share = (self.timetable(genes).completion > goal.due).mean()
         if goal.terms[0].only_late and late_share < tuning.ROLLING_LATE_SHARE:

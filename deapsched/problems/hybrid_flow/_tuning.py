@@ -54,7 +54,7 @@ TOUR_HOT, TOUR_COLD, TOUR_CANDIDATES = 0.6, 0.1, 10
 #: The rolling horizon: its share of the budget, and the share of each window that is fixed.
 ROLLING_SHARE, FIXED_SHARE = 0.9, 0.6
 #: For tardiness, it runs only if this share of the jobs is late in the first plan.
-ROLLING_LATE_SHARE = 0.3
+ROLLING_LATE_SHARE = 0.1
 #: A window of w jobs needs, for each job of the shop, w times this many moves; they take about
 #: w squared times this many seconds for each stage.
 WINDOW_MOVES, WINDOW_SECONDS, SMALLEST_WINDOW = 67, 2.7e-6, 20
