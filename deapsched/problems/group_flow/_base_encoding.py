@@ -148,7 +148,8 @@ class GroupEncoding(Encoding):
         if self._suits(specialists.ITERATED_GREEDY) and self._affords_neh:
             return self.neh(noise=0.1)
         genes = super().good_genes()
-        if not _bottleneck.suits(self):
+        # The sweeps are quick enough to move jobs far, and choose the late ones better.
+        if self.sweeps is not None or not _bottleneck.suits(self):
             return genes
         return min(genes, self.genes_in_order(self._bottleneck_order), key=self.evaluate)
 
