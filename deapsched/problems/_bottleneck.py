@@ -25,9 +25,9 @@ _FEWEST_JOBS = 21
 _POWER = 6
 # The share of a first plan's setup time that a search is likely to leave.
 _SETUPS_LEFT = 0.6
-# A search is likely to shorten a first plan to this share of its length. A job that is put last
-# without need seldom comes back, so orders are made and judged for that pace.
-_SEARCHED_LENGTH = 0.96
+# The share of the busiest stage's idle time that it is likely to gain. A job that is put last
+# without need seldom comes back, so orders are made and judged for that quicker pace.
+_IDLE_TIME_GAINED = 0.5
 # Each round takes the line's pace from the plan before it. Beyond so many jobs there is only
 # one, or they would overrun a short time limit.
 _ROUNDS, _MANY_JOBS = 4, 5000
@@ -52,7 +52,9 @@ class Bottleneck:
     """The single machine. Any whole `timetable` shows how far ahead to look, and the setups."""
 
     def __init__(self, shop: Shop, objective: str, timetable: Timetable) -> None:
-        self.load, work = _loads(shop, timetable)
+        self.load, work, utilisation = _loads(shop, timetable)
+        #: The share of that plan's length that a search is likely to leave.
+        self.searched_length = 1 - _IDLE_TIME_GAINED * max(0.0, 1 - utilisation)
         self._counts, (due, self._weight) = OBJECTIVES[objective].counts, urgency_of(shop)
         if OBJECTIVES[objective].needs_due:
             # A job with more work than the others must pass the bottleneck sooner.
@@ -92,7 +94,7 @@ def best_order(own: Representation, genes_for: Callable[[list[int]], Genes]) -> 
         return order.tolist()  # Some work found no place, so its times say nothing of the pace.
     bottleneck, tried = Bottleneck(shop, objective, timetable), []
     for later_rounds in range(_ROUNDS if own.job_count <= _MANY_JOBS else 1, -1, -1):
-        completion = scaled(timetable.completion, _SEARCHED_LENGTH)
+        completion = scaled(timetable.completion, bottleneck.searched_length)
         tried.append((own.fitness_of(timetable._replace(completion=completion)), order.tolist()))
         if later_rounds:
             order = bottleneck.reordered(order, bottleneck.progress(completion, order))
@@ -105,8 +107,8 @@ def scaled(ends: Floats, length: float) -> Floats:
     return ends.min() + length * (ends - ends.min())
 
 
-def _loads(shop: Shop, timetable: Timetable) -> tuple[Floats, Floats]:
-    """`[job]`: its time on the single machine, and its least time through the line."""
+def _loads(shop: Shop, timetable: Timetable) -> tuple[Floats, Floats, float]:
+    """Each job's time on the single machine, and through the line; and the highest utilisation."""
     stages, tasks = shop._stages(), timetable.tasks[timetable.tasks["job"] >= 0]
     is_open = np.zeros((len(shop.jobs), len(stages)), bool)
     for job, own in enumerate(open_stages(shop)):
@@ -118,7 +120,7 @@ def _loads(shop: Shop, timetable: Timetable) -> tuple[Floats, Floats]:
     shares = (quickest + _SETUPS_LEFT * setups * is_open) / [room[own].sum() for own in stages]
     utilisation = shares.sum(axis=0)
     load = shares @ (utilisation / (utilisation.max() or 1.0)) ** _POWER
-    return load / (load.mean() or 1.0) + 1e-9, quickest.sum(axis=1)
+    return load / (load.mean() or 1.0) + 1e-9, quickest.sum(axis=1), float(utilisation.max())
 
 
 def _mean_setup(tasks: Any, machines: list[int]) -> float:

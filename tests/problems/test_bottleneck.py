@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import deapsched
+from deapsched.problems._bottleneck import Bottleneck
 from deapsched.problems._one_machine import Jobs, fewest_late, improved
 from tests.support import plant
 
@@ -74,7 +75,7 @@ def first_plan(shop, objective):
 def test_a_first_plan_gives_up_one_job_to_save_the_others(problem, objective, value):
     """By due date, J1 makes all others late. Put last, it alone is late, and ends at 391."""
     due = [101] + [max(102, 10 * count + 1) for count in range(1, 30)]
-    shop = line_of(problem, [[100, 1]] + [[10, 1]] * 29, due=due)
+    shop = line_of(problem, [[100, 1]] + [[10, 1]] * 29, due=due, holidays=[(500, 600)])
     assert deapsched.solve(shop, algorithm="edd", objective=objective).value > 5 * value
     assert first_plan(shop, objective).value == value
 
@@ -85,6 +86,14 @@ def test_the_stage_with_the_shortest_shifts_is_the_bottleneck(problem):
     times, shifts = [[1, 9]] + [[12, 3]] * 29, [None, [(0, 3)]]
     shop = line_of(problem, times, period=30, shifts=shifts)
     assert max(first_plan(shop, "total_completion_time").tasks, key=lambda t: t.end).job == "J1"
+
+
+def test_a_search_is_expected_to_gain_half_of_the_idle_time():
+    """In this order the jobs end at 10 and 20, and either machine works for 11."""
+    shop = deapsched.GroupFlowShop([[1, 9], [10, 2]], release=[0, 8])
+    timetable = deapsched.make_toolbox(shop, encoding="order")._encoding.timetable([0, 1])
+    bottleneck = Bottleneck(shop, "total_completion_time", timetable)
+    assert bottleneck.searched_length == pytest.approx((11 + 9 / 2) / 20)
 
 
 def line_with_rules(draw):
