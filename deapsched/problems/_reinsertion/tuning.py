@@ -156,7 +156,7 @@ FEWEST_WAVE_TASKS, SMALL_SHARE = 6, 0.7
 #: The jobs of the first wave, and the factor from each wave's jobs to the next one's.
 FIRST_WAVE, WAVE_GROWTH = 27, 1.16
 #: In ordering the jobs, the waves' plan is taken to be this share of a first plan's length: at
-#: first, and at the least. Later on it is measured on these shares of the board's jobs, by end.
+#: first at most, and later at least. It is measured between these shares of the board's jobs.
 FIRST_WAVE_LENGTH, SHORTEST_LENGTH, STEADY_JOBS = 0.9, 0.5, (0.4, 0.8)
 #: There are fewer waves if one would get fewer moves than this, on average.
 SHORTEST_WAVE = 10_000

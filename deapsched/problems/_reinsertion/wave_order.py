@@ -52,7 +52,7 @@ class WaveOrder:
     ) -> tuple[Ints, Floats]:
         """The absent jobs in the single machine's order, and their ends there."""
         usual = bottleneck.progress(self._first_ends, self.genes.jobs)
-        length = tuning.FIRST_WAVE_LENGTH
+        length = min(tuning.FIRST_WAVE_LENGTH, bottleneck.searched_length)
         if len(present):
             board = bottleneck.progress(self.genes.timetable(individual).completion, present)
             steady = slice(*(math.ceil(share * len(present)) for share in tuning.STEADY_JOBS))
