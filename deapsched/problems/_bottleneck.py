@@ -33,7 +33,7 @@ _IDLE_TIME_GAINED = 0.5
 _ROUNDS, _MANY_JOBS = 4, 5000
 
 
-class Progress(NamedTuple):
+class Throughput(NamedTuple):
     """How much load a plan has finished by the end of each job, whatever held it up."""
 
     ends: Floats
@@ -64,13 +64,13 @@ class Bottleneck:
         release = table_or(shop.release, 0, len(due))
         self._ready = np.where(release > 0, release + work.mean(), -np.inf)
 
-    def progress(self, completion: Floats, jobs: Ints) -> Progress:
+    def throughput(self, completion: Floats, jobs: Ints) -> Throughput:
         order = jobs[np.argsort(completion[jobs], kind="stable")]
-        return Progress(completion[order], self.load[order].cumsum())
+        return Throughput(completion[order], self.load[order].cumsum())
 
-    def reordered(self, order: Ints, progress: Progress, done: float = 0.0) -> Ints:
+    def reordered(self, order: Ints, throughput: Throughput, done: float = 0.0) -> Ints:
         """The jobs of `order` in a better one, if they begin once that much load is `done`."""
-        ready, due = (progress.load_by(times[order]) - done for times in (self._ready, self._due))
+        ready, due = (throughput.load_by(times[order]) - done for times in (self._ready, self._due))
         jobs, first = Jobs(self.load[order], ready, due, self._weight[order]), np.arange(len(order))
         if self._counts:
             first, is_late = fewest_late(jobs)
@@ -97,7 +97,7 @@ def best_order(own: Representation, genes_for: Callable[[list[int]], Genes]) -> 
         completion = scaled(timetable.completion, bottleneck.searched_length)
         tried.append((own.fitness_of(timetable._replace(completion=completion)), order.tolist()))
         if later_rounds:
-            order = bottleneck.reordered(order, bottleneck.progress(completion, order))
+            order = bottleneck.reordered(order, bottleneck.throughput(completion, order))
             timetable = own.timetable(genes_for(order.tolist()))
     return min(tried)[1]
 

@@ -51,20 +51,20 @@ class WaveOrder:
         self, bottleneck: _bottleneck.Bottleneck, individual: Any, present: Ints, absent: Ints
     ) -> tuple[Ints, Floats]:
         """The absent jobs in the single machine's order, and their ends there."""
-        usual = bottleneck.progress(self._first_ends, self.genes.jobs)
+        usual = bottleneck.throughput(self._first_ends, self.genes.jobs)
         length = min(tuning.FIRST_WAVE_LENGTH, bottleneck.searched_length)
         if len(present):
-            board = bottleneck.progress(self.genes.timetable(individual).completion, present)
+            board = bottleneck.throughput(self.genes.timetable(individual).completion, present)
             steady = slice(*(math.ceil(share * len(present)) for share in tuning.STEADY_JOBS))
             taken, expected = (
                 float((times - usual.ends[0]).sum())
                 for times in (board.ends[steady], usual.time_for(board.loads[steady]))
             )
             length = min(1.0, max(tuning.SHORTEST_LENGTH, taken / (expected or math.inf)))
-        progress = usual._replace(ends=_bottleneck.scaled(usual.ends, length))
+        throughput = usual._replace(ends=_bottleneck.scaled(usual.ends, length))
         done = float(bottleneck.load[present].sum())
-        order = bottleneck.reordered(absent, progress, done)
-        return order, progress.time_for(done + bottleneck.load[order].cumsum())
+        order = bottleneck.reordered(absent, throughput, done)
+        return order, throughput.time_for(done + bottleneck.load[order].cumsum())
 
     def _with_predecessors_first(self, jobs: list[int]) -> Ints:
         model, order = self.genes.model, dict[int, None]()
