@@ -11,7 +11,7 @@ import numpy as np
 
 from deapsched._kernels.scoring import Timetable
 from deapsched._model.calendars import Calendar
-from deapsched._model.objectives import OBJECTIVES
+from deapsched._model.objectives import OBJECTIVES, Outcome
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._one_machine import Jobs, fewest_late, improved
@@ -95,11 +95,18 @@ def best_order(own: Representation, genes_for: Callable[[list[int]], Genes]) -> 
     bottleneck, tried = Bottleneck(shop, objective, timetable), []
     for later_rounds in range(_ROUNDS if own.job_count <= _MANY_JOBS else 1, -1, -1):
         completion = scaled(timetable.completion, bottleneck.searched_length)
-        tried.append((own.fitness_of(timetable._replace(completion=completion)), order.tolist()))
+        tried.append((_value(own, completion), order.tolist()))
         if later_rounds:
             order = bottleneck.reordered(order, bottleneck.throughput(completion, order))
             timetable = own.timetable(genes_for(order.tolist()))
     return min(tried)[1]
+
+
+def _value(own: Representation, completion: Floats) -> float:
+    """Not the fitness: a user's constraint must never be shown ends that no tasks have."""
+    goal = own.goals[0]
+    outcome = Outcome(completion.tolist(), [], 0.0, goal.due.tolist(), goal.weight.tolist())
+    return OBJECTIVES[own.objectives[0]].of(outcome)
 
 
 def scaled(ends: Floats, length: float) -> Floats:

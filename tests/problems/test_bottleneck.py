@@ -96,6 +96,16 @@ def test_a_search_is_expected_to_gain_half_of_the_idle_time():
     assert bottleneck.searched_length == pytest.approx((11 + 9 / 2) / 20)
 
 
+def test_a_users_constraint_sees_only_real_timetables():
+    def inconsistency(timetable):
+        seen.append(timetable.completion.max() - timetable.tasks["end"].max())
+        return 0.0
+
+    seen, shop = [], line_of("hybrid_flow", [[3, 9], [9, 3]] * 12, due=[20] * 24)
+    deapsched.solve(shop, objective="total_tardiness", constraints=[inconsistency], evaluations=9)
+    assert set(seen) == {0}
+
+
 def line_with_rules(draw):
     while True:
         with contextlib.suppress(deapsched.InputError):
