@@ -204,6 +204,11 @@ class Shop:
             self._joint_calendars[pair] = pair[0] & pair[1]
         return self._joint_calendars[pair]
 
+    def _uptime(self, machine: int) -> Calendar:
+        """When the machine is open and not down."""
+        stops = Calendar.of(None, None, self.downtime[machine] if self.downtime else ())
+        return self._calendar(machine) & stops
+
     @cached_property
     def _calendars(self) -> list[Calendar]:
         """The machines', and then the workers'."""

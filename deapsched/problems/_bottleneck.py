@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from deapsched._kernels.scoring import Timetable
-from deapsched._model.calendars import Calendar
 from deapsched._model.objectives import OBJECTIVES, Outcome
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.values import Floats, Ints
@@ -137,10 +136,7 @@ def _mean_setup(tasks: Any, machines: list[int]) -> float:
 
 def _room(shop: Shop, end: float) -> Floats:
     """`[machine]`: its open time until `end`, for each job that it takes at once."""
-    downtime, begin = shop.downtime or [()] * len(shop.machines), shop.now or 0.0
-    open_times = [
-        (shop._calendar(machine) & Calendar.of(None, None, own)).open_time(begin, max(begin, end))
-        for machine, own in enumerate(downtime)
-    ]
-    batch = table_or(shop.capacity, 1, len(downtime)).clip(max=np.bincount(shop.family_index).max())
+    count, begin = len(shop.machines), shop.now or 0.0
+    open_times = [shop._uptime(m).open_time(begin, max(begin, end)) for m in range(count)]
+    batch = table_or(shop.capacity, 1, count).clip(max=np.bincount(shop.family_index).max())
     return batch * (np.array(open_times) + 1e-9)

@@ -2,7 +2,7 @@
 
 import math
 
-from deapsched._model.calendars import Calendar, Span, merged, overlap
+from deapsched._model.calendars import Span, merged, overlap
 from deapsched._model.quantities import quantities
 from deapsched._model.shop import Shop
 from deapsched._model.task import Task, setup_span
@@ -42,8 +42,7 @@ def downtime_met(
 def _running_time(shop: Shop, task: Task, until: float) -> float:
     """From its start until then, without closed time and downtime."""
     machine = shop.machines.index(task.machine)
-    stops = Calendar.of(None, None, shop.downtime[machine] if shop.downtime else ())
-    return (shop._calendar(machine) & stops).open_time(task.start, max(task.start, until))
+    return shop._uptime(machine).open_time(task.start, max(task.start, until))
 
 
 def _expected_end(shop: Shop, task: Task, needed: float) -> float:

@@ -11,7 +11,7 @@ import numpy as np
 
 from deapsched._errors import InputError
 from deapsched._kernels.scoring import Timetable
-from deapsched._model.calendars import Calendar, any_of
+from deapsched._model.calendars import any_of
 from deapsched._model.objectives import LATENESS, OBJECTIVES, SETUP_TIME
 from deapsched._model.shop import Shop
 from deapsched._model.values import Floats, Ints
@@ -95,11 +95,7 @@ class Simplification:
         """`[machine]`: how many times longer the clock runs than the machine can."""
         shop, begin, end = self._shop, self._begin, self._end
         starts = self._free.clip(begin, begin if self._waits_in_setups else end)
-        downtime = shop.downtime or [()] * len(shop.machines)
-        open_times = [
-            (shop._calendar(m) & Calendar.of(None, None, own)).open_time(starts[m], end)
-            for m, own in enumerate(downtime)
-        ]
+        open_times = [shop._uptime(m).open_time(start, end) for m, start in enumerate(starts)]
         shares = np.array(open_times) / (self._clock.open_time(begin, end) or 1.0)
         return np.round(1 / shares.clip(_LEAST_OPEN_SHARE, 1), 6)
 

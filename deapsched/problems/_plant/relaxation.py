@@ -6,7 +6,6 @@ from graphlib import TopologicalSorter
 import numpy as np
 
 from deapsched._kernels.jit import helper, kernel
-from deapsched._model.calendars import Calendar
 from deapsched._model.shop import Shop
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._general import builder, calendars
@@ -73,11 +72,8 @@ class Relaxation:
         self.model = model = lowered(shop)
         never_open = [not shop._calendar(machine).longest for machine in range(len(shop.machines))]
         model.time[(model.time > 0) & never_open] = math.inf
-        downtime = shop.downtime or [()] * len(shop.machines)
         #: Here work may pause across downtime too.
-        self.calendars = [
-            shop._calendar(m) & Calendar.of(None, None, own) for m, own in enumerate(downtime)
-        ]
+        self.calendars = [shop._uptime(machine) for machine in range(len(shop.machines))]
         self._tabulated = tabulated(self.calendars)
         #: `[job, machine]`: the least setup before it; and before the first job of its family.
         self.setup, self.opening = self._setups()
