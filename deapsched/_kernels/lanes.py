@@ -2,7 +2,7 @@
 
 In plain Python a vector is a NumPy array. Compiled, it is an LLVM vector, which becomes whatever
 registers the processor has. Numba's own vectoriser cannot keep values in them from one loop to the
-next. `+ - * / < <= > ==` work on vectors; a plain number beside one takes its type.
+next. `+ - * / >> < <= > ==` work on vectors; a plain number beside one takes its type.
 """
 
 import operator
@@ -56,6 +56,16 @@ def minimum(vector: Vector, other: Any) -> Vector:
     return np.minimum(vector, other).astype(vector.dtype)
 
 
+def saturated_sum(vector: Vector, other: Any) -> Vector:
+    """For unsigned numbers: it stops at the largest, rather than wrap round."""
+    return vector + minimum(~vector, other)
+
+
+def gather(table: Any, places: Vector) -> Vector:
+    """Each lane's entry of a table with one axis."""
+    return table[places]
+
+
 def where(mask: Vector, chosen: Any, vector: Vector) -> Vector:
     return np.where(mask, chosen, vector).astype(vector.dtype)
 
@@ -66,7 +76,7 @@ def bits(mask: Vector) -> int:
 
 
 def first_lane(set_bits: int) -> int:
-    return (set_bits & -set_bits).bit_length() - 1
+    return int(set_bits & -set_bits).bit_length() - 1
 
 
 class _VectorType(types.Type):
@@ -140,10 +150,22 @@ _define_arithmetic("add", operator.add, operator.iadd)
 _define_arithmetic("sub", operator.sub)
 _define_arithmetic("mul", operator.mul)
 _define_arithmetic("div", operator.truediv)
+_define_arithmetic("lshr", operator.rshift)
 _define_comparison("<", operator.lt, minimum)
 _define_comparison(">", operator.gt, maximum)
 _define_comparison("<=", operator.le)
 _define_comparison("==", operator.eq)
+
+
+def _add_saturating(builder: Any, dtype: Any, left: Any, right: Any) -> Any:
+    signature = ir.FunctionType(left.type, [left.type] * 2)
+    name = f"llvm.uadd.sat.v{WIDTH}i{dtype.bitwidth}"
+    return builder.call(
+        cgutils.get_or_insert_function(builder.module, signature, name), (left, right)
+    )
+
+
+_define_binary(saturated_sum, _add_saturating)
 
 
 def _define(function: Any, typer: Callable[..., Any], *kinds: Any) -> Any:
@@ -180,12 +202,26 @@ def _convert(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     source, target = signature.args[1].dtype, signature.return_type.dtype
     if source == target:
         return values[1]
-    assert isinstance(target, types.Float)
-    if isinstance(source, types.Float):
+    if isinstance(target, types.Integer):
+        assert not source.signed
+        cast = builder.zext
+    elif isinstance(source, types.Float):
         cast = builder.fpext if source.bitwidth < target.bitwidth else builder.fptrunc
     else:
         cast = builder.sitofp if source.signed else builder.uitofp
     return cast(values[1], context.get_value_type(signature.return_type))
+
+
+@_define(gather, lambda table, places: _VectorType(table.dtype), types.Array, _VectorType)
+def _gather(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    kind = signature.args[0]
+    assert kind.layout == "C"
+    data = context.make_array(kind)(context, builder, values[0]).data
+    found = ir.Constant(context.get_value_type(signature.return_type), None)
+    for lane in map(cgutils.int32_t, range(WIDTH)):
+        place = builder.zext(builder.extract_element(values[1], lane), ir.IntType(64))
+        found = builder.insert_element(found, builder.load(builder.gep(data, [place])), lane)
+    return found
 
 
 @_define(where, lambda mask, chosen, vector: vector, _VectorType, types.Any, _VectorType)

@@ -28,3 +28,19 @@ def test_compiled_vectors_equal_numpy(kind):
         results.append((function(table, reals), table.tolist(), reals.tolist()))
     assert results[0] == results[1]
     assert results[0][0][0][2] == 1 << 31
+
+
+def exercise_whole_numbers(table, wide, entries):
+    first, second = lanes.load(table, 0), lanes.load(table, 1)
+    lanes.store(table, 2, lanes.saturated_sum(first, second))
+    lanes.store(table, 3, lanes.gather(entries, lanes.convert(wide, first) * 3 + 1) >> 2)
+
+
+@pytest.mark.parametrize("function", [exercise_whole_numbers, numba.njit(exercise_whole_numbers)])
+def test_sums_saturate_and_each_lane_gathers_its_own_entry(function):
+    table, entries = lanes.new_table(4, kind=np.uint16), np.arange(3 * 2**16).astype(np.uint16)
+    table[:2] = np.random.RandomState(1).randint(0, 2**16, (2, lanes.WIDTH))
+    function(table, np.zeros(1, np.uint32), entries)
+    first, second, sums, gathered = table.tolist()
+    assert sums == [min(a + b, 2**16 - 1) for a, b in zip(first, second)]
+    assert gathered == [(3 * a + 1) % 2**16 // 4 for a in first]
