@@ -5,6 +5,8 @@ Fixed tasks are no operations. They leave each machine, job and resource in a st
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from deapsched._kernels.arrays import record
 from deapsched._kernels.references import by_reference
 from deapsched._model.plant_fields import PLANT_FIELDS
@@ -100,3 +102,31 @@ def begin_of(model: Model) -> float:
     """When the first machine is ready, or the first open job released if that is later."""
     releases = model.operations["release"]
     return float(max(model.machines["ready"].min(), releases.min() if len(releases) else 0.0))
+
+
+def open_jobs(model: Model) -> Ints:
+    """Those with work that is not fixed."""
+    return np.flatnonzero(np.diff(model.first_operation))
+
+
+def predecessors_of(model: Model, job: int) -> list[int]:
+    """The open jobs whose end it must wait for."""
+    if not model.has_links or model.first_operation[job] == model.first_operation[job + 1]:
+        return []
+    own = model.operations[model.first_operation[job]]
+    return model.operations["job"][
+        model.links[own.first_predecessor : own.first_successor]
+    ].tolist()
+
+
+def with_predecessors_first(model: Model, jobs: list[int]) -> Ints:
+    """The same order, but each job draws those that it must wait for forward."""
+    order: dict[int, None] = {}
+    for job in jobs:
+        pending = [job]
+        while pending:
+            awaited = [other for other in predecessors_of(model, pending[-1]) if other not in order]
+            pending += awaited
+            if not awaited:
+                order[pending.pop()] = None
+    return np.array(list(order), np.int64)

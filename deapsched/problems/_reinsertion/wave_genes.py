@@ -8,7 +8,7 @@ import numpy as np
 
 from deapsched._model.values import Floats, Ints
 from deapsched.algorithms._walk import Epoch, Walk
-from deapsched.problems._general.model import NONE
+from deapsched.problems._general.model import NONE, open_jobs
 from deapsched.problems._reinsertion import tuning
 from deapsched.problems._reinsertion.admission import Newcomers
 from deapsched.problems._reinsertion.genes import TimetableGenes
@@ -30,7 +30,7 @@ class WaveGenes(TimetableGenes):
     @cached_property
     def jobs(self) -> Ints:
         """Those with open work."""
-        return np.flatnonzero(np.diff(self.model.first_operation))
+        return open_jobs(self.model)
 
     def empty(self) -> Genes:
         count = self.task_count()

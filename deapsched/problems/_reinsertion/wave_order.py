@@ -13,6 +13,7 @@ import numpy as np
 from deapsched._model.task import Task
 from deapsched._model.values import Floats, Ints
 from deapsched.problems import _bottleneck
+from deapsched.problems._general.model import with_predecessors_first
 from deapsched.problems._reinsertion import tuning
 from deapsched.problems._reinsertion.wave_genes import WaveGenes
 
@@ -45,7 +46,7 @@ class WaveOrder:
             order, ends = self._forecast(self._bottleneck, individual, present, absent)
             likely[order] = np.where(self._due[order] > -math.inf, ends, -math.inf)
             absent = absent[np.maximum(self._due, likely)[absent].argsort(kind="stable")]
-        return self._with_predecessors_first([*present.tolist(), *absent.tolist()])
+        return with_predecessors_first(self.genes.model, [*present.tolist(), *absent.tolist()])
 
     def _forecast(
         self, bottleneck: _bottleneck.Bottleneck, individual: Any, present: Ints, absent: Ints
@@ -65,17 +66,3 @@ class WaveOrder:
         done = float(bottleneck.load[present].sum())
         order = bottleneck.reordered(absent, throughput, done)
         return order, throughput.time_for(done + bottleneck.load[order].cumsum())
-
-    def _with_predecessors_first(self, jobs: list[int]) -> Ints:
-        model, order = self.genes.model, dict[int, None]()
-        for job in jobs:
-            pending = [job]
-            while pending:
-                own = model.operations[model.first_operation[pending[-1]]]
-                links = model.links[own.first_predecessor : own.first_successor]
-                before = model.operations["job"][links].tolist()
-                awaited = [other for other in before if other not in order]
-                pending += awaited
-                if not awaited:
-                    order[pending.pop()] = None
-        return np.array(list(order), np.int64)
