@@ -66,6 +66,11 @@ class Encoding(Representation):
         """What a constructive specialist finds in a share of the run, if one suits."""
         return iter(())
 
+    @property
+    def _leaves_only_polishing(self) -> bool:
+        """Whether its search beats the one by reinsertion, which then only improves on its plan."""
+        return False
+
     def pace(self) -> Pace:
         """How many evaluations suit a walk, and an epoch, on this shop."""
         return Pace(walk=200 * self.job_count, epoch=500)

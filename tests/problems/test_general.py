@@ -214,7 +214,7 @@ def test_a_rule_that_no_decoder_knows_is_refused_by_name(name):
 
 
 PLAIN_PYTHON = """
-import pathlib, deapsched
+import pathlib, random, deapsched
 from deapsched._solving import solve
 solve._bound = lambda *_: (None, 0.0)  # Bounds would take most of the time.
 for path in sorted(pathlib.Path("problems").glob("*/*.json"))[::2]:
@@ -222,6 +222,14 @@ for path in sorted(pathlib.Path("problems").glob("*/*.json"))[::2]:
     for specialists in (True, False)[: 1 if shop.period else 2]:  # With shifts, none runs anyway.
         parameters = {"specialists": specialists}
         print(round(deapsched.solve(shop, evaluations=25, seed=1, parameters=parameters).value, 6))
+line = deapsched.HybridFlowShop(
+    [[1 + job % 5, 3, 1 + job % 3] for job in range(21)], stages=["A", "B"], stage=["A", "A", "B"],
+    first_setup=[[2] * 21] * 3, downtime=[[[5, 7]], [], []],
+    period=9, shifts=[None, [[0, 6]], None],
+)
+toolbox = deapsched.make_toolbox(line, objective="total_completion_time")
+random.seed(1)
+print(toolbox.improve(toolbox._encoding.genes_in_order(list(range(21))), 100)[0][:2])
 """
 
 

@@ -105,6 +105,9 @@ MOST_STEPS = 300
 MOST_DRAWS, MOST_LATE_DRAWS = 25, 6
 #: memetic ends with this search from this many tasks on, and gives it this share of the budget.
 FEWEST_TASKS, SHARE = 50, 0.7
+#: Its share after a search that leaves it only to polish; and with setups, where it
+#: gains more from changing the order between stages.
+POLISHING_SHARE, POLISHING_SHARE_WITH_SETUPS = 0.25, 0.45
 #: Its share on parallel machines without links, where everyone works the same shifts.
 COMMON_SHIFTS_SHARE = 0.3
 #: Its share of a search for tardiness on parallel machines whose links the estimates price well.

@@ -53,12 +53,16 @@ def takes_waves(like: Toolbox) -> bool:
     encoding = like._encoding
     if encoding._caps or encoding._own_terms or not encoding.shop._features & _WAVE_FEATURES:
         return False
-    return OBJECTIVES[encoding.objectives[0]].needs_due
+    return OBJECTIVES[encoding.objectives[0]].needs_due and not encoding._leaves_only_polishing
 
 
 def share_for(like: Toolbox, usual: float, run: Run) -> float:
     """The share of memetic's budget, where the family's `usual` one is for a large shop."""
     shop = like._encoding.shop
+    if like._encoding._leaves_only_polishing:
+        has_setups = "setup" in shop._features
+        share = tuning.POLISHING_SHARE_WITH_SETUPS if has_setups else tuning.POLISHING_SHARE
+        return share if is_able(shop, tuning.FEWEST_WAVE_TASKS) else 0.0
     is_main_search = usual > 0.5  # Otherwise waves would take the budget from a better one.
     has_waves = is_main_search and takes_waves(like)
     has_waves &= _moves_left(run) >= tuning.FEWEST_WAVE_MOVES * _open_tasks(shop) / usual
@@ -77,6 +81,7 @@ def reinsert(
     encoding = like._encoding
     is_timed = run.max_evaluations is None and run.time_limit is not None
     count, plans = processes if is_timed else 1, [tasks]
+    is_warm |= encoding._leaves_only_polishing
     if takes_waves(like) and (found := _run_waves(like, tasks, run, count, is_warm)):
         plans = [found, tasks] if is_warm else [found]
         is_warm = True

@@ -99,11 +99,23 @@ class GeneralRoutes(RouteGenes):
             cell = self.machine_numbers[task.machine][1], job[task.job]
             routes.delay[cell], routes.worker[cell] = rank, worker.get(task.worker, -1) + 1
         routes.order[:] = _genes.job_order(self.shop.jobs, [*placed, *tasks])
+        self._calibrate(routes)
+        routes.style[0] = FORWARD
+        return listed(routes)
+
+    def genes_for_list(self, order: Ints, machines: Ints) -> Genes:
+        genes = super().genes_for_list(order, machines)
+        if not self.model.fixed_end.any():
+            return genes
+        routes = self.routes_of(genes)  # Only delays make a job that is under way wait its turn.
+        routes.delay[:] = np.argsort(order)
+        self._calibrate(routes)
+        return listed(routes)
+
+    def _calibrate(self, routes: Routes) -> None:
         # Threads share the encoding's work space only within one kernel.
         space = new_schedule(self.model), dispatch.new_agenda(self.model, self.stages)
         dispatch.calibrate(self.model, *space, routes, self.new_timetable())
-        routes.style[0] = FORWARD
-        return listed(routes)
 
     def mutate(self, individual: Any) -> tuple[Any]:
         if self.shop.workers and random.random() < 0.1:
@@ -112,10 +124,14 @@ class GeneralRoutes(RouteGenes):
         return super().mutate(individual)
 
     def pace(self) -> Pace:
+        if self.list_search is not None:
+            return self.list_search.pace()
         count = self.task_count()
         return Pace(walk=100 * self.job_count * count + 5000, epoch=1_000_000 // (count + 10) + 1)
 
     def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
+        if self.list_search is not None:
+            return self.list_search(individual, epoch, self.genes_for_list)
         last, goal = self.routes_of(individual), scoring.softened(self.goals[0], epoch.start)
         reads_tasks = self._own_terms.may_read_tasks
         timetable = scoring.new_timetable(self.shop, self.task_count() * reads_tasks)

@@ -16,15 +16,20 @@ from deapsched._kernels.scoring import Goal, Timetable
 from deapsched._model.objectives import MAKESPAN
 from deapsched._model.randomness import random
 from deapsched._model.task import Task
+from deapsched._model.values import Ints
 from deapsched.algorithms._walk import Epoch
 from deapsched.operators._crossover import two_cuts
 from deapsched.operators._reordering import mask_between, random_mask, reorder
 from deapsched.problems import _bottleneck, _genes
 from deapsched.problems._encoding import Genes
+from deapsched.problems._general.lowering import lowered
+from deapsched.problems._general.model import open_jobs
 from deapsched.problems.hybrid_flow import _route_decoder as decoder
 from deapsched.problems.hybrid_flow import _tuning as tuning
 from deapsched.problems.hybrid_flow._encodings import HybridEncoding
 from deapsched.problems.hybrid_flow._first_orders import batched_orders, first_orders
+from deapsched.problems.hybrid_flow._job_list.line import line_of
+from deapsched.problems.hybrid_flow._job_list.search import JOB_LIST, ListSearch
 from deapsched.problems.hybrid_flow._route_decoder import Routes
 
 
@@ -56,6 +61,32 @@ class RouteGenes(HybridEncoding):
     @cached_property
     def unit(self) -> float:
         return float(self.quickest.mean()) or self.latest_end() / self.cell_count
+
+    @cached_property
+    def list_search(self) -> ListSearch | None:
+        """For the makespan, it gains only where each job has setups of its own."""
+        shop, jobs = self.shop, self.job_count
+        has_job_setups = "setup" in shop._features and shop.families is None
+        gains = has_job_setups or self.objectives[0] != MAKESPAN.name
+        fits = jobs * self.machine_count <= tuning.LARGEST_LIST
+        if not (gains and fits and self._suits(JOB_LIST)) or self._own_terms:
+            return None
+        model = lowered(shop, latest_end=self.latest_end())
+        if len(open_jobs(model)) <= tuning.SMALL_SHOP:
+            return None
+        by_release = self.tables.release.argsort(kind="stable").tolist()
+        ends = self.timetable(self._plain(by_release, 1.0, decoder.JOB_BY_JOB)).completion
+        line = line_of(shop, model, self.goals[0], float(ends.max()))
+        return None if line is None else ListSearch(line, model, self.goals[0])
+
+    @property
+    def _leaves_only_polishing(self) -> bool:
+        return self.list_search is not None
+
+    def genes_for_list(self, order: Ints, machines: Ints) -> Genes:
+        """Those that book the jobs in turn, on these machines."""
+        genes = self._plain(order.tolist(), 1.0, decoder.JOB_BY_JOB)
+        return [genes[0], machines.ravel().tolist(), *genes[2:]]
 
     def _plain(self, order: list[int], work_weight: float, style: int) -> Genes:
         size = self.cell_count

@@ -128,7 +128,8 @@ class RouteEncoding(RouteGenes):
 
     def _openings(self, run: Run) -> Iterator[Genes | Plan]:
         size = window_size(self.shop, run)
-        if size is None or self.no_wait or self.classic or not self._suits(ROLLING_HORIZON):
+        is_quick = self.no_wait or self.classic or self.list_search
+        if size is None or is_quick or not self._suits(ROLLING_HORIZON):
             return
         goal = self.goals[0]
         is_sum = goal.terms[0].of_jobs and not goal.terms[0].is_max
@@ -202,6 +203,8 @@ class RouteEncoding(RouteGenes):
         return listed(routes)
 
     def pace(self) -> Pace:
+        if self.list_search is not None:
+            return self.list_search.pace()
         if self.no_wait is not None:
             return self.no_wait.pace()
         if self.classic is not None and self.job_count > tuning.SMALL_SHOP:
@@ -216,6 +219,8 @@ class RouteEncoding(RouteGenes):
         )
 
     def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
+        if self.list_search is not None:
+            return self.list_search(individual, epoch, self.genes_for_list)
         if self.no_wait is not None:
             order = _genes.permutation(individual[0], self.job_count)
             *orders, control = self.no_wait(order, individual, epoch)

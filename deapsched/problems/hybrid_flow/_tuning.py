@@ -42,6 +42,8 @@ COLD_SINGLES = 0.5
 
 #: Up to this many jobs, single jobs move from the start; beyond, whole families move first.
 SMALL_SHOP = 20
+#: The list search takes shops of up to this many jobs times machines, at some 200 bytes each.
+LARGEST_LIST = 200_000
 #: For the makespan: the first temperature in typical times, with unlike and with identical
 #: machines, and the factor by which it falls.
 HOT, UNIFORM_HOT, COOLING = 0.33, 0.05, 10
