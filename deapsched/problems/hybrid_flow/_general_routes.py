@@ -131,7 +131,9 @@ class GeneralRoutes(RouteGenes):
 
     def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
         if self.list_search is not None:
-            return self.list_search(individual, epoch, self.genes_for_list)
+            return self.list_search(
+                self.list_of(individual), individual, epoch, self.genes_for_list
+            )
         last, goal = self.routes_of(individual), scoring.softened(self.goals[0], epoch.start)
         reads_tasks = self._own_terms.may_read_tasks
         timetable = scoring.new_timetable(self.shop, self.task_count() * reads_tasks)

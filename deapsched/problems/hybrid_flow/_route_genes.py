@@ -83,6 +83,15 @@ class RouteGenes(HybridEncoding):
     def _leaves_only_polishing(self) -> bool:
         return self.list_search is not None
 
+    def list_of(self, individual: Any) -> Ints:
+        """Its jobs as they enter. Stage by stage, those behind a link let others pass."""
+        routes = self.routes_of(individual)
+        if "after" not in self.shop._features or routes.style[0] == decoder.JOB_BY_JOB:
+            return routes.order
+        tasks, start = self.timetable(individual).tasks, np.full(self.job_count, np.inf)
+        np.minimum.at(start, tasks["job"], tasks["start"])
+        return routes.order[start[routes.order].argsort(kind="stable")]
+
     def genes_for_list(self, order: Ints, machines: Ints) -> Genes:
         """Those that book the jobs in turn, on these machines."""
         genes = self._plain(order.tolist(), 1.0, decoder.JOB_BY_JOB)

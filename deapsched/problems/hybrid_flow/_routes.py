@@ -220,7 +220,9 @@ class RouteEncoding(RouteGenes):
 
     def search(self, individual: Any, epoch: Epoch) -> tuple[Genes, Genes]:
         if self.list_search is not None:
-            return self.list_search(individual, epoch, self.genes_for_list)
+            return self.list_search(
+                self.list_of(individual), individual, epoch, self.genes_for_list
+            )
         if self.no_wait is not None:
             order = _genes.permutation(individual[0], self.job_count)
             *orders, control = self.no_wait(order, individual, epoch)

@@ -187,3 +187,12 @@ def test_memetic_gains_by_it_on_identical_machines(has_links):
         shop, evaluations=20_000, parameters={"specialists": False}, **options
     )
     assert listed.value < general.value
+
+
+def test_chains_of_links_are_interleaved_from_the_start():
+    shop = plain_line(120)
+    shop = shop.replace(after=[[shop.jobs[job - 1]] * (job % 10 > 0) for job in range(120)])
+    own = encoding_of(shop)
+    start = own.individual()
+    before = own.evaluate(start)
+    assert own.improve(start, 20_000)[0].fitness.values < before

@@ -13,7 +13,6 @@ from deapsched._model.objectives import COMPLETION_TIME, LATENESS, MAKESPAN, TAR
 from deapsched._model.plant_fields import START_FIELDS, UNEVEN_FAMILIES
 from deapsched._model.values import Ints
 from deapsched.algorithms._walk import Epoch, Pace, stretched
-from deapsched.problems import _genes
 from deapsched.problems._general.control import Control
 from deapsched.problems._general.model import Model, open_jobs, with_predecessors_first
 from deapsched.problems._general.search import Ongoing, control_of
@@ -52,10 +51,9 @@ class ListSearch:
         return Pace(walk=tuning.WALK * jobs**3, epoch=WIDTH * sweeps, reheat=0.0)
 
     def __call__(
-        self, individual: Any, epoch: Epoch, genes_for: Callable[[Ints, Ints], Genes]
+        self, order: Ints, individual: Any, epoch: Epoch, genes_for: Callable[[Ints, Ints], Genes]
     ) -> tuple[Genes, Genes]:
-        """It reads only the order. `genes_for` gets one, and machines as `Routes` has them."""
-        order = _genes.permutation(individual[0], len(self._model.time))
+        """`genes_for` gets an order of all jobs, and machines as `Routes` has them."""
         began = individual.began if isinstance(individual, _OngoingList) else epoch.start
         if self.line.has_links and not isinstance(individual, _OngoingList):
             order = with_predecessors_first(self._model, order.tolist())
