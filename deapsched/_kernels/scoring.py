@@ -12,6 +12,7 @@ from deapsched._kernels.jit import helper, inline, kernel
 from deapsched._kernels.own_terms import OWN_TERM
 from deapsched._kernels.references import by_reference
 from deapsched._model import times
+from deapsched._model.measures import typical_weight
 from deapsched._model.objectives import OBJECTIVES
 from deapsched._model.own_functions import OwnFunction
 from deapsched._model.shop import Shop, table_or
@@ -239,7 +240,7 @@ def softened(goal: Goal, coldness: float) -> Goal:
 
 def heat(goal: Goal, unit: float) -> tuple[float, float]:
     """Hot and cold temperatures for `guide`, where good alternatives differ by about `unit`."""
-    term, weight = goal.terms[0], float(goal.weight.mean()) or 1.0
+    term, weight = goal.terms[0], typical_weight(goal.weight)
     if not term.of_jobs:
         return 0.5 * unit, 0.01 * unit
     if term.counts:

@@ -11,6 +11,7 @@ from deapsched._model.plant_fields import PAUSE_FIELDS
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.task import Task, setup_span
 from deapsched._model.times import after, rounding_error
+from deapsched._model.values import Floats
 
 
 def completions(tasks: Sequence[Task]) -> dict[str, float]:
@@ -99,12 +100,19 @@ def is_better(
     return False
 
 
+def typical_weight(weight: Floats) -> float:
+    """The unit of temperatures and side prices. In a plain mean, rush orders would swamp it."""
+    if not weight.any():
+        return 1.0
+    return float(weight.clip(max=10 * np.median(weight[weight > 0])).mean())
+
+
 def worth_of_delay(shop: Shop, name: str) -> float:
     """About what the objective rises by if one job ends a unit of time later."""
     objective = OBJECTIVES[name]
     if objective.subject != "jobs" or objective.is_max:
         return 1.0
-    weight = float(table_or(shop.weight, 1, 1).mean()) or 1.0
+    weight = typical_weight(table_or(shop.weight, 1, 1))
     return (
         weight / (float(shop.processing.min(axis=1).mean()) or 1.0) if objective.counts else weight
     )

@@ -9,6 +9,7 @@ import numpy as np
 from deapsched._kernels import scoring
 from deapsched._kernels.chance import Cooling, cooling_between, stream
 from deapsched._kernels.scoring import Goal
+from deapsched._model.measures import typical_weight
 from deapsched._model.shop import Shop
 from deapsched._model.values import Ints
 from deapsched.algorithms._walk import Epoch, Pace
@@ -78,7 +79,7 @@ class GeneralSearch:
         # Short queues leave little to average out, so there the longest one must weigh more.
         background = min(0.14, max(0.033, self._jobs / 600)) if self._is_one_stage else 0.1
         least = (
-            tuning.TARDY_STIFFNESS * float(self._goal.weight.mean()) * self._goal.terms[0].counts
+            tuning.TARDY_STIFFNESS * typical_weight(self._goal.weight) * self._goal.terms[0].counts
         )
         return Scale(
             unit,

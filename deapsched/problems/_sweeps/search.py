@@ -9,6 +9,7 @@ import numpy as np
 from deapsched._kernels import lanes, threads
 from deapsched._kernels.chance import cooling_between, stream
 from deapsched._kernels.scoring import Goal, line_timetable
+from deapsched._model.measures import typical_weight
 from deapsched._model.objectives import COMPLETION_TIME, TARDINESS
 from deapsched._model.shop import Shop, table_or
 from deapsched._model.values import Ints
@@ -99,7 +100,7 @@ def sweeps_for(
         np.ascontiguousarray(times, kind),
         (release - start).astype(kind),
         due.astype(np.float32),
-        (goal.weight / (goal.weight.mean() or 1.0)).astype(np.float32),
+        (goal.weight / typical_weight(goal.weight)).astype(np.float32),
         machines,
         in_parallel,
         tuning.END_PRICE / jobs if is_dated else 0.0,

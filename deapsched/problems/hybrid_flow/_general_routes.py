@@ -10,6 +10,7 @@ from deapsched import operators as op
 from deapsched._kernels import scoring
 from deapsched._kernels.chance import Cooling, cooling_between, stream
 from deapsched._kernels.scoring import BREACH, Timetable
+from deapsched._model.measures import typical_weight
 from deapsched._model.plant_fields import UNEVEN_FAMILIES
 from deapsched._model.randomness import random
 from deapsched._model.shop import Shop
@@ -180,6 +181,6 @@ class GeneralRoutes(RouteGenes):
         if not is_sum or jobs < 2 * size or epoch.start >= tuning.WINDOWS_UNTIL:
             return jobs, Window()
         visible = min(jobs, int(size / 2 + jobs * epoch.stop / tuning.WINDOWS_UNTIL))
-        weight = float(self.goals[0].weight.mean()) / (self.unit if term.counts else 1)
+        weight = typical_weight(self.goals[0].weight) / (self.unit if term.counts else 1)
         price = tuning.BUSY_PRICE * weight * min(size, jobs - visible) / self.machine_count
         return visible, Window(max(0, visible - size), price)

@@ -10,6 +10,7 @@ from deapsched import operators as op
 from deapsched._kernels import scoring
 from deapsched._kernels.chance import stream
 from deapsched._kernels.scoring import Timetable
+from deapsched._model.measures import typical_weight
 from deapsched._model.plant_fields import PAUSE_FIELDS
 from deapsched._model.randomness import random
 from deapsched._model.shop import Shop, table_or
@@ -70,7 +71,7 @@ class ShareEncoding(Encoding):
         """Some change of size always costs next to nothing, so the stiffness needs a floor."""
         scale, goal = self.general.scale, self.goals[0]
         rate = (
-            float(goal.weight.mean()) if goal.terms[0].of_jobs and not goal.terms[0].is_max else 1
+            typical_weight(goal.weight) if goal.terms[0].of_jobs and not goal.terms[0].is_max else 1
         )
         rate = self._own_terms.rate if goal.terms[0].is_own else rate
         least = tuning.LEAST_STIFFNESS * scale.unit * rate * (not goal.terms[0].counts)

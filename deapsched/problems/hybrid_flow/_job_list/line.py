@@ -6,6 +6,7 @@ import numpy as np
 
 from deapsched._kernels.references import by_reference
 from deapsched._kernels.scoring import Goal
+from deapsched._model.measures import typical_weight
 from deapsched._model.shop import Shop
 from deapsched._model.values import Floats, Ints
 from deapsched.problems._bounds import coarsest_grain, data_grain
@@ -72,7 +73,7 @@ def line_of(shop: Shop, model: Model, goal: Goal, plan_end: float) -> Line | Non
         np.column_stack([times, clocks.on_line(firsts["release"]), *places]).astype(np.uint16),
         np.cumsum([0, *map(len, shop._stages())]),
         _narrowed(due, is_max=term.is_max),
-        (weight / (weight.mean() or 1.0)).astype(np.float32),
+        (weight / typical_weight(weight)).astype(np.float32),
         np.hstack([clocks.on_machine(*pair) for pair in enumerate(machines["ready"])]),
         machines["row"].astype(np.uint16),
         clocks.ticks(setups).reshape(len(setups), model.setup[0].size),
