@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from deapsched._kernels.arrays import shift
+from deapsched._kernels.arrays import exchange_blocks
 from deapsched._kernels.chance import Stream, below, uniform
 from deapsched._kernels.jit import inline
 from deapsched._kernels.lanes import NUMBERS, WIDTH, Vector, load, splat, where
@@ -99,8 +99,6 @@ def make_move(order: Ints, move: Move, lane: int) -> None:
     if move.swaps:
         order[origin], order[target] = order[target], order[origin]
     elif target < origin:
-        for step in range(move.length):
-            shift(order, origin + step, target + step)
+        exchange_blocks(order, target, origin, origin + move.length)
     else:
-        for _ in range(move.length):
-            shift(order, origin, target + move.length - 1)
+        exchange_blocks(order, origin, origin + move.length, target + move.length)
