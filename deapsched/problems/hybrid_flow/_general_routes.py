@@ -19,7 +19,7 @@ from deapsched._model.values import Ints, Names
 from deapsched.algorithms._walk import Epoch, Pace
 from deapsched.problems import _genes
 from deapsched.problems._encoding import Genes
-from deapsched.problems._general.lowering import latest_end_of, lowered
+from deapsched.problems._general.lowering import latest_end_of
 from deapsched.problems._general.model import FEATURES, NONE
 from deapsched.problems._general.schedule import new_schedule
 from deapsched.problems._general.search import Ongoing, control_of
@@ -43,7 +43,6 @@ class GeneralRoutes(RouteGenes):
     def __init__(self, shop: Shop, objectives: Names) -> None:
         super().__init__(shop, objectives)
         self.latest, self.stages = latest_end_of(shop), shop._stages()
-        self.model = lowered(shop, latest_end=self.latest)
         self.schedule = new_schedule(self.model)
         self.agenda = dispatch.new_agenda(self.model, self.stages)
         # Families gain from travelling together if that saves setups, as if it fills batches.

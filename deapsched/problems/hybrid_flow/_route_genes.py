@@ -23,7 +23,7 @@ from deapsched.operators._reordering import mask_between, random_mask, reorder
 from deapsched.problems import _bottleneck, _genes
 from deapsched.problems._encoding import Genes
 from deapsched.problems._general.lowering import lowered
-from deapsched.problems._general.model import open_jobs
+from deapsched.problems._general.model import Model, open_jobs
 from deapsched.problems.hybrid_flow import _route_decoder as decoder
 from deapsched.problems.hybrid_flow import _tuning as tuning
 from deapsched.problems.hybrid_flow._encodings import HybridEncoding
@@ -63,6 +63,10 @@ class RouteGenes(HybridEncoding):
         return float(self.quickest.mean()) or self.latest_end() / self.cell_count
 
     @cached_property
+    def model(self) -> Model:
+        return lowered(self.shop, latest_end=self.latest_end())
+
+    @cached_property
     def list_search(self) -> ListSearch | None:
         """For the makespan, it gains only where each job has setups of its own."""
         shop, jobs = self.shop, self.job_count
@@ -71,13 +75,12 @@ class RouteGenes(HybridEncoding):
         fits = jobs * self.machine_count <= tuning.LARGEST_LIST
         if not (gains and fits and self._suits(JOB_LIST)) or self._own_terms:
             return None
-        model = lowered(shop, latest_end=self.latest_end())
-        if len(open_jobs(model)) <= tuning.SMALL_SHOP:
+        if len(open_jobs(self.model)) <= tuning.SMALL_SHOP:
             return None
         by_release = self.tables.release.argsort(kind="stable").tolist()
         ends = self.timetable(self._plain(by_release, 1.0, decoder.JOB_BY_JOB)).completion
-        line = line_of(shop, model, self.goals[0], float(ends.max()))
-        return None if line is None else ListSearch(line, model, self.goals[0])
+        line = line_of(shop, self.model, self.goals[0], float(ends.max()))
+        return None if line is None else ListSearch(line, self.model, self.goals[0])
 
     @property
     def _leaves_only_polishing(self) -> bool:
